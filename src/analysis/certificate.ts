@@ -1,0 +1,34 @@
+import type { Region } from "../question/question.ts";
+
+/**
+ * The proof of an opaque verdict, as JSON. States and events are indexes into its own name lists, so it does
+ * not depend on how a model happens to number them. A vertex is `state * layers + layer`, with the layers of
+ * the property's monitor.
+ */
+export interface Certificate {
+  format: "veilwatch-certificate";
+  version: 1;
+  property: string;
+  /** A backward proof is about the reversed graph, with each block's `from` and `to` swapped. */
+  direction: "forward" | "backward";
+  states: string[];
+  events: string[];
+  /** Always in the forward sense. They must span every secret pair. */
+  secretBlocks: { from: Region; to: Region }[];
+  /** Always in the forward sense. They may span only nonsecret pairs. */
+  nonsecretBlocks: { from: Region; to: Region }[];
+  /** Sets of positions, each flat: block, vertex, block, vertex and so on. */
+  sets: number[][];
+  /** The nodes that cover the start. */
+  start: number[];
+  nodes: CertificateNode[];
+}
+
+export interface CertificateNode {
+  /** Index in `sets` of the node's secret positions. */
+  secret: number;
+  /** Index in `sets` of the node's nonsecret positions. */
+  nonsecret: number;
+  /** For a label, the nodes that cover its obligation: `[label, ...nodes]`. Hints, to be checked. */
+  covers: number[][];
+}

@@ -1,0 +1,67 @@
+import type { Transition } from "../model/document.ts";
+
+export type Status = "opaque" | "leaky" | "unknown" | "checking";
+
+export const ALGORITHMS = ["auto", "trellis", "observer", "inclusion"] as const;
+export type Algorithm = (typeof ALGORITHMS)[number];
+
+export interface Witness {
+  /** What the attacker sees. */
+  observation: string[];
+  from: string;
+  to: string;
+  /** A secret run from `from` to `to` that shows the observation. */
+  run: Transition[];
+  /** K-step and infinite-step: the run is in the secret `state` after `step` observed events. */
+  exposed?: { step: number; stepsAgo: number; state: string };
+}
+
+/** Work done and reused for one property since its revision began. */
+export interface Stats {
+  /** What decided, or leads so far: a search such as `forward-smallest`, or `semigroup`. */
+  strategy: string;
+  timeMs: number;
+  /** Obligations examined: the measure of search. */
+  obligations: number;
+  /** Obligations that an earlier revision had closed and this one opened again. */
+  reopened: number;
+  /** Successor estimates computed rather than remembered. */
+  successors: number;
+  nodesCreated: number;
+  /** Proof nodes taken over from earlier revisions. */
+  nodesReused: number;
+  nodesRetired: number;
+  /** Present size of the proof. */
+  nodes: number;
+  /** Obligations still open. */
+  frontier: number;
+  /** Searches begun from nothing. */
+  freshSearches: number;
+}
+
+/** How much of the present revision's semigroup is enumerated. `size` is a lower bound until complete. */
+export interface SemigroupProgress {
+  size: number;
+  complete: boolean;
+}
+
+export interface Verdict {
+  property: string;
+  revision: number;
+  status: Status;
+  /** Present when leaky. */
+  witness?: Witness;
+  /** Present when opaque only because the secret can never occur. */
+  vacuous?: true;
+  /** Present when unknown: the budget that ran out. */
+  reason?: "time" | "memory";
+  stats: Stats;
+  semigroup?: SemigroupProgress;
+}
+
+export interface Budget {
+  /** Unlimited by default. */
+  timeMs?: number;
+  /** For the tables of one property's searches; 768 by default. */
+  memoryMb?: number;
+}
