@@ -1,0 +1,53 @@
+import { distance } from "fastest-levenshtein";
+
+export type Path = readonly (string | number)[];
+
+/** A bad document or edit. The message names the place and the cause. */
+export class ModelError extends Error {
+  override readonly name = "ModelError";
+
+  constructor(
+    readonly path: Path,
+    readonly reason: string,
+  ) {
+    super(path.length === 0 ? reason : `${formatPath(path)}: ${reason}`);
+  }
+
+  /** The same error, seen from the value that holds the faulty one at `outer`. */
+  within(outer: Path): ModelError {
+    return new ModelError([...outer, ...this.path], this.reason);
+  }
+}
+
+const formatPath = (path: Path): string =>
+  path.map((key, at) => (typeof key === "number" ? `[${key}]` : at === 0 ? key : `.${key}`)).join("");
+
+const SHOWN_CHARACTERS = 80;
+
+/** A user's name as it may stand in a message: quoted, cut short, with no live control characters. */
+export function quote(name: string): string {
+  const shown = name.length > SHOWN_CHARACTERS ? `${name.slice(0, SHOWN_CHARACTERS)}…` : name;
+  return JSON.stringify(shown).replace(
+    /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
+  // Cut short, so that a huge name cannot make an error message slow.
+  const fold = (text: string) => text.slice(0, SHOWN_CHARACTERS).toLowerCase();
+  const wanted = fold(name);
+  let nearest: string | undefined;
+  let least = Number.POSITIVE_INFINITY;
+  for (const candidate of candidates) {
+    const edits = distance(wanted, fold(candidate));
+    if (edits < least) [nearest, least] = [candidate, edits];
+  }
+  return nearest;
+}
+
+export function unknownName(path: Path, what: string, name: string, known: Iterable<string>): ModelError {
+  const nearest = nearestName(name, known);
+  const offer = nearest === undefined ? `the model has no ${what}` : `did you mean ${quote(nearest)}?`;
+  return new ModelError(path, `unknown ${what} ${quote(name)}; ${offer}`);
+}
