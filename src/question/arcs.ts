@@ -1,0 +1,94 @@
+import { isObservable, linkEvent, linkState, linksFrom, type Model, recordAt } from "../model/index.ts";
+import type { ArcSink, Monitor } from "./question.ts";
+
+/** Flat triples: source, label, target. The graph counts repeats, since hidden events share one label. */
+export interface ArcChanges {
+  readonly added: number[];
+  readonly removed: number[];
+}
+
+/** A model as a monitor sees it. */
+export interface View {
+  readonly model: Model;
+  readonly monitor: Monitor;
+}
+
+/** The arcs out of a state's vertices. */
+export function arcsFrom({ model, monitor }: View, state: number, emit: ArcSink): void {
+  const record = recordAt(model.states, state);
+  if (!record) return;
+  monitor.stateArcs(state, emit);
+  for (let at = 0; at < record.out.length; at++) {
+    const event = linkEvent(record.out[at]);
+    monitor.transitionArcs(state, event, isObservable(model, event), linkState(record.out[at]), emit);
+  }
+}
+
+export function forEachArc(view: View, emit: ArcSink): void {
+  for (let state = 0; state < view.model.stateNames.names.length; state++) arcsFrom(view, state, emit);
+}
+
+/**
+ * How the graph differs between two views with the same ids and layers. `touched` lists the states whose
+ * records differ; the others are looked at only if the monitor or the observability of an event changed.
+ */
+export function arcChanges(before: View, after: View, touched: readonly number[]): ArcChanges {
+  const changes: ArcChanges = { added: [], removed: [] };
+  const states = after.model.stateNames.names.length;
+  if (before.monitor !== after.monitor) {
+    for (let state = 0; state < states; state++) compareArcs(before, after, state, changes);
+  } else if (observabilityChanged(before.model, after.model)) {
+    for (let state = 0; state < states; state++) compareLinks(before.model, after, state, changes);
+  } else for (const state of touched) compareLinks(before.model, after, state, changes);
+  return changes;
+}
+
+function observabilityChanged(before: Model, after: Model): boolean {
+  if (before.events === after.events) return false;
+  return after.events.some(
+    (page, at) =>
+      page !== before.events[at] &&
+      page.some((event, slot) => event?.observable === !(before.events[at]?.[slot] ?? event)?.observable),
+  );
+}
+
+function compareLinks(before: Model, { model, monitor }: View, state: number, changes: ArcChanges): void {
+  const add: ArcSink = (source, label, target) => changes.added.push(source, label, target);
+  const remove: ArcSink = (source, label, target) => changes.removed.push(source, label, target);
+  const existed = recordAt(before.states, state) !== undefined;
+  if (existed !== (recordAt(model.states, state) !== undefined))
+    monitor.stateArcs(state, existed ? remove : add);
+
+  const old = linksFrom(before, state);
+  const now = linksFrom(model, state);
+  for (let i = 0, j = 0; i < old.length || j < now.length; ) {
+    const inOld = j === now.length || (i < old.length && old[i] <= now[j]);
+    const inNow = i === old.length || (j < now.length && now[j] <= old[i]);
+    const packed = inOld ? old[i] : now[j];
+    if (inOld) i++;
+    if (inNow) j++;
+    const event = linkEvent(packed);
+    const was = isObservable(before, event);
+    const is = isObservable(model, event);
+    if (inOld && inNow && was === is) continue;
+    if (inOld) monitor.transitionArcs(state, event, was, linkState(packed), remove);
+    if (inNow) monitor.transitionArcs(state, event, is, linkState(packed), add);
+  }
+}
+
+function compareArcs(before: View, after: View, state: number, changes: ArcChanges): void {
+  const [old, now] = [before, after].map((view) => {
+    const arcs: number[][] = [];
+    arcsFrom(view, state, (source, label, target) => arcs.push([source, label, target]));
+    return arcs.sort(byArc);
+  });
+  for (let i = 0, j = 0; i < old.length || j < now.length; ) {
+    const order = i === old.length ? 1 : j === now.length ? -1 : byArc(old[i], now[j]);
+    if (order < 0) changes.removed.push(...old[i]);
+    if (order > 0) changes.added.push(...now[j]);
+    if (order <= 0) i++;
+    if (order >= 0) j++;
+  }
+}
+
+const byArc = (one: number[], other: number[]) => one[0] - other[0] || one[1] - other[1] || one[2] - other[2];

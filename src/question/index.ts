@@ -1,0 +1,7 @@
+export * from "./arcs.ts";
+export { QuestionTooLarge } from "./language.ts";
+export * from "./lower.ts";
+export * from "./question.ts";
+export * from "./regions.ts";
+export * from "./verdict.ts";
+export * from "./witness.ts";

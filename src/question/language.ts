@@ -1,0 +1,95 @@
+import { type Behaviour, behaviourStates, type Model } from "../model/index.ts";
+import { type Block, labelOfEvent, type Monitor, type Question, SILENT } from "./question.ts";
+import { allBut, ascending, only } from "./regions.ts";
+
+/** Complementing a nondeterministic behaviour can take exponentially many states. */
+const MAX_COMPLEMENT_STATES = 4096;
+
+/** The question cannot be held within the limits, so its verdict is `unknown`. */
+export class QuestionTooLarge extends Error {}
+
+/** A behaviour in numbers. */
+interface Acceptor {
+  size: number;
+  initial: number[];
+  marked: number[];
+  /** For an event, its moves `[from, to]`. */
+  moves: Map<number, number[][]>;
+  /** The moves of every event that `moves` leaves out. */
+  otherwise: number[][];
+}
+
+function toAcceptor(model: Model, behaviour: Behaviour): Acceptor {
+  const ids = new Map(behaviourStates(behaviour).map((name, id) => [name, id]));
+  const id = (name: string) => ids.get(name) as number;
+  const moves = new Map<number, number[][]>();
+  for (const [from, name, to] of behaviour.transitions) {
+    const event = model.eventNames.find(name);
+    if (!moves.has(event)) moves.set(event, []);
+    moves.get(event)?.push([id(from), id(to)]);
+  }
+  const [initial, marked] = [ascending(behaviour.initial.map(id)), ascending(behaviour.marked.map(id))];
+  return { size: ids.size, initial, marked, moves, otherwise: [] };
+}
+
+/** By the subset construction. The empty subset takes the events that the behaviour never names. */
+function complement(acceptor: Acceptor): Acceptor {
+  const subsets: number[][] = [];
+  const ids = new Map<string, number>();
+  const intern = (subset: number[]) => {
+    if (!ids.has(subset.join())) ids.set(subset.join(), subsets.push(subset) - 1);
+    if (subsets.length > MAX_COMPLEMENT_STATES) throw new QuestionTooLarge();
+    return ids.get(subset.join()) as number;
+  };
+  const [start, sink] = [intern(acceptor.initial), intern([])];
+  const moves = new Map([...acceptor.moves.keys()].map((event) => [event, [] as number[][]]));
+  for (let id = 0; id < subsets.length; id++) {
+    const members = new Set(subsets[id]);
+    for (const [event, pairs] of acceptor.moves) {
+      const next = pairs.filter(([from]) => members.has(from)).map(([, to]) => to);
+      moves.get(event)?.push([id, intern(ascending(next))]);
+    }
+  }
+  const accepting = new Set(acceptor.marked);
+  const marked = subsets.flatMap((subset, id) => (subset.some((state) => accepting.has(state)) ? [] : [id]));
+  return {
+    size: subsets.length,
+    initial: [start],
+    marked,
+    moves,
+    otherwise: subsets.map((_, id) => [id, sink]),
+  };
+}
+
+/** Language-based opacity: the layers are the states of the two behaviours, run beside the plant. */
+export function languageQuestion(
+  model: Model,
+  initial: readonly number[],
+  secretBehaviour: Behaviour,
+  nonsecretBehaviour: Behaviour | undefined,
+): Question {
+  const secret = toAcceptor(model, secretBehaviour);
+  const nonsecret = nonsecretBehaviour ? toAcceptor(model, nonsecretBehaviour) : complement(secret);
+  const layers = secret.size + nonsecret.size;
+  const sides = [
+    { acceptor: secret, offset: 0 },
+    { acceptor: nonsecret, offset: secret.size },
+  ];
+  const monitor: Monitor = {
+    layers,
+    transitionArcs(from, event, observable, to, emit) {
+      const label = observable ? labelOfEvent(event) : SILENT;
+      for (const { acceptor, offset } of sides) {
+        for (const [source, target] of acceptor.moves.get(event) ?? acceptor.otherwise) {
+          emit(from * layers + offset + source, label, to * layers + offset + target);
+        }
+      }
+    },
+    stateArcs() {},
+  };
+  const [secretBlock, nonsecretBlock] = sides.map(({ acceptor, offset }): Block => {
+    const shifted = (states: number[]) => states.map((state) => state + offset);
+    return { from: only(initial, shifted(acceptor.initial)), to: allBut([], shifted(acceptor.marked)) };
+  });
+  return { monitor, secret: [secretBlock], nonsecret: [nonsecretBlock] };
+}

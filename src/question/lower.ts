@@ -1,0 +1,43 @@
+import { initialIds, type Model, type Property } from "../model/index.ts";
+import { languageQuestion } from "./language.ts";
+import { otherPairBlocks, pairBlocks } from "./pairs.ts";
+import { PLAIN, type Question } from "./question.ts";
+import { allBut, ascending, holdsState, only } from "./regions.ts";
+import { stepQuestion } from "./steps.ts";
+
+/**
+ * The question that a property of `model` stands for. It depends on the property and the initial states
+ * alone, so it outlives edits to transitions, events and other states. May throw `QuestionTooLarge`.
+ */
+export function lower(model: Model, property: Property): Question {
+  if (property.kind === "initial-final") {
+    return {
+      monitor: PLAIN,
+      secret: pairBlocks(model, property.secret),
+      nonsecret: property.nonsecret
+        ? pairBlocks(model, property.nonsecret)
+        : otherPairBlocks(model, property.secret),
+    };
+  }
+  const initial = initialIds(model);
+  if (property.kind === "language")
+    return languageQuestion(model, initial, property.secret, property.nonsecret);
+
+  const ids = (names: readonly string[]) => ascending(names.map((name) => model.stateNames.find(name)));
+  const secret = only(ids(property.secret));
+  const nonsecret = property.nonsecret ? only(ids(property.nonsecret)) : allBut(secret.states);
+  if (property.kind === "k-step" || property.kind === "infinite-step") {
+    const k = property.kind === "k-step" ? property.k : Number.POSITIVE_INFINITY;
+    return stepQuestion(initial, secret, nonsecret, k, property.variant ?? "separate-type2");
+  }
+  const [secretBlock, nonsecretBlock] = [secret, nonsecret].map((region) =>
+    property.kind === "current-state"
+      ? { from: only(initial), to: region }
+      : { from: only(initial.filter((state) => holdsState(region, state))), to: allBut([]) },
+  );
+  return { monitor: PLAIN, secret: [secretBlock], nonsecret: [nonsecretBlock] };
+}
+
+/** Whether a change of initial states can change the property's question. */
+export const usesInitialStates = (property: Property): boolean =>
+  property.kind !== "initial-final" || property.nonsecret === undefined;

@@ -1,0 +1,54 @@
+import type { Region } from "./question.ts";
+
+const FIRST_LAYER = [0];
+
+export const only = (states: readonly number[], layers: readonly number[] = FIRST_LAYER): Region => ({
+  layers,
+  states,
+  except: false,
+});
+
+export const allBut = (states: readonly number[], layers: readonly number[] = FIRST_LAYER): Region => ({
+  layers,
+  states,
+  except: true,
+});
+
+export const inLayers = (region: Region, layers: readonly number[]): Region => ({ ...region, layers });
+
+/** The distinct values, ascending. */
+export function ascending(values: readonly number[]): number[] {
+  if (values.length < 2) return values.slice();
+  const distinct: number[] = [];
+  for (const value of new Int32Array(values).sort()) {
+    if (value !== distinct[distinct.length - 1]) distinct.push(value);
+  }
+  return distinct;
+}
+
+/** Binary search in an ascending list. */
+export function includes(list: readonly number[], value: number): boolean {
+  let low = 0;
+  for (let high = list.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (list[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return list[low] === value;
+}
+
+export const holdsState = (region: Region, state: number): boolean =>
+  includes(region.states, state) !== region.except;
+
+export const holdsVertex = (region: Region, vertex: number, layers: number): boolean =>
+  includes(region.layers, vertex % layers) && holdsState(region, Math.floor(vertex / layers));
+
+/** Whether `outer` holds all of `inner`, however many states the model may come to have. */
+export function regionIncludes(outer: Region, inner: Region): boolean {
+  if (!inner.layers.every((layer) => includes(outer.layers, layer))) return false;
+  if (!inner.except) return inner.states.every((state) => holdsState(outer, state));
+  return outer.except && outer.states.every((state) => includes(inner.states, state));
+}
+
+export const regionKey = ({ layers, states, except }: Region): string =>
+  `${layers.join()}${except ? "-" : "+"}${states.join()}`;

@@ -1,0 +1,132 @@
+import type { Variant } from "../model/index.ts";
+import {
+  type ArcSink,
+  labelOfEvent,
+  MARKER,
+  type Monitor,
+  type Question,
+  type Region,
+  SILENT,
+} from "./question.ts";
+import { allBut, holdsState, only } from "./regions.ts";
+
+/** Leads from one layer to another, perhaps only into (or at) the states of `guard`. */
+type Move = readonly [from: number, to: number, guard?: Region];
+
+class StepMonitor implements Monitor {
+  layers = 0;
+  /** Taken along the plant's observable transitions. */
+  readonly seen: Move[] = [];
+  /** Taken along the plant's unobservable transitions. */
+  readonly unseen: Move[] = [];
+  /** Taken in place, writing the marker. */
+  readonly marks: Move[] = [];
+  /** Taken in place, silently. */
+  readonly slips: Move[] = [];
+
+  /** A layer that a run stays in along all transitions, or along unobservable ones only. */
+  layer(along: "all" | "unseen" | "none", guard?: Region): number {
+    const layer = this.layers++;
+    if (along === "all") this.seen.push([layer, layer, guard]);
+    if (along !== "none") this.unseen.push([layer, layer, guard]);
+    return layer;
+  }
+
+  /** Layers that count observed events up to `k`, after which a run dies. */
+  counter(k: number): number[] {
+    if (k === Number.POSITIVE_INFINITY) return [this.layer("all")];
+    const layers = Array.from({ length: k + 1 }, () => this.layer("unseen"));
+    for (let count = 0; count < k; count++) this.seen.push([layers[count], layers[count + 1]]);
+    return layers;
+  }
+
+  transitionArcs(from: number, event: number, observable: boolean, to: number, emit: ArcSink): void {
+    if (observable) this.arcs(this.seen, from, labelOfEvent(event), to, emit);
+    else this.arcs(this.unseen, from, SILENT, to, emit);
+  }
+
+  stateArcs(state: number, emit: ArcSink): void {
+    this.arcs(this.marks, state, MARKER, state, emit);
+    this.arcs(this.slips, state, SILENT, state, emit);
+  }
+
+  private arcs(moves: Move[], from: number, label: number, to: number, emit: ArcSink): void {
+    for (const [source, target, guard] of moves) {
+      if (!guard || holdsState(guard, to))
+        emit(from * this.layers + source, label, to * this.layers + target);
+    }
+  }
+}
+
+/**
+ * K-step and infinite-step opacity. Both sides write the marker in the period in question: the one that must
+ * be deniable, or the first of those that must be deniable jointly. A secret run then goes on for at most `k`
+ * observed events.
+ */
+export function stepQuestion(
+  initial: readonly number[],
+  secret: Region,
+  nonsecret: Region,
+  k: number,
+  variant: Variant,
+): Question {
+  const monitor = new StepMonitor();
+  const secretStart = monitor.layer("all");
+  const exposed = monitor.counter(k);
+  const joint = variant.startsWith("joint");
+  if (joint) {
+    const notYet = monitor.counter(k);
+    monitor.marks.push([secretStart, notYet[0]]);
+    monitor.slips.push(...notYet.map((layer, count): Move => [layer, exposed[count], secret]));
+  } else monitor.marks.push([secretStart, exposed[0], secret]);
+
+  const free = monitor.layer("all");
+  let nonsecretStart = free;
+  let markedIn: Move = [free, free, nonsecret];
+  if (variant.endsWith("type1")) {
+    // The whole period must be nonsecret, so this layer is entered only as a period begins.
+    const clean = monitor.layer("unseen", nonsecret);
+    nonsecretStart = monitor.layer("none");
+    monitor.slips.push([nonsecretStart, free], [nonsecretStart, clean, nonsecret]);
+    monitor.seen.push([free, clean, nonsecret]);
+    markedIn = [clean, clean];
+  }
+  const after = afterMarker(monitor, variant, nonsecret, exposed, k);
+  monitor.marks.push([markedIn[0], after.entry, markedIn[2]]);
+
+  return {
+    monitor,
+    secret: [{ from: only(initial, [secretStart]), to: allBut([], exposed) }],
+    nonsecret: [{ from: only(initial, [nonsecretStart]), to: allBut([], after.accepting) }],
+  };
+}
+
+/** The layers of a nonsecret run once it has written the marker. */
+function afterMarker(
+  monitor: StepMonitor,
+  variant: Variant,
+  nonsecret: Region,
+  exposed: number[],
+  k: number,
+) {
+  switch (variant) {
+    case "separate-type2":
+      // Sharing the secret side's layers lets a run that is in both sides cover itself.
+      return { entry: exposed[0], accepting: exposed };
+    case "separate-type1": {
+      const periodOver = monitor.layer("none");
+      if (k > 0) monitor.seen.push([periodOver, exposed[Math.min(1, exposed.length - 1)]]);
+      return { entry: periodOver, accepting: [...exposed, periodOver] };
+    }
+    case "joint-type1": {
+      const clean = monitor.layer("all", nonsecret);
+      return { entry: clean, accepting: [clean] };
+    }
+    case "joint-type2": {
+      const [excused, owing] = [monitor.layer("unseen"), monitor.layer("unseen")];
+      monitor.seen.push([excused, owing]);
+      monitor.slips.push([owing, excused, nonsecret]);
+      return { entry: excused, accepting: [excused] };
+    }
+  }
+}
