@@ -1,0 +1,2 @@
+export * from "./repair.ts";
+export { suggestRepairs } from "./suggest.ts";

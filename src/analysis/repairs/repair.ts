@@ -1,0 +1,89 @@
+import { type Batch, type Model, quote } from "../../model/index.ts";
+import type { Budget, Status, Verdict } from "../../question/index.ts";
+
+/** What repairs need of a `Verifier`. */
+export interface RepairSubject {
+  readonly model: Model;
+  settle(budget?: Budget): Verdict[];
+  whatIf(batch: Batch, budget?: Budget): Verdict[];
+}
+
+export const REPAIR_KINDS = ["hide", "remove", "decoy"] as const;
+export type RepairKind = (typeof REPAIR_KINDS)[number];
+
+export interface RepairOptions {
+  /** By default, every property that leaks. */
+  property?: string;
+  /** For the whole search. */
+  timeMs?: number;
+  /** The most repairs to offer for one property. */
+  limit?: number;
+  /** Events that cannot be hidden. */
+  keepObservable?: readonly string[];
+  /** Events whose transitions cannot be removed. */
+  keepEvents?: readonly string[];
+  /** The kinds of edit allowed; all by default. */
+  kinds?: readonly RepairKind[];
+}
+
+export type RepairEdit =
+  | { op: "setObservable"; event: string; observable: false }
+  | { op: "addTransition" | "removeTransition"; from: string; event: string; to: string };
+
+/** What a repair does to another property. */
+export interface Effect {
+  property: string;
+  before: Status;
+  after: Status;
+  /** Present if that property's secret could occur before, and no longer can. */
+  vacuous?: true;
+}
+
+export interface Repair {
+  /** The property that `edits` make opaque. */
+  property: string;
+  kind: RepairKind | "mixed";
+  edits: RepairEdit[];
+  description: string;
+  /** Whether it works merely by making the secret unreachable. */
+  vacuous: boolean;
+  others: Effect[];
+}
+
+export interface Suggestions {
+  /** By property, fewest edits first. */
+  repairs: Repair[];
+  /** False if a budget cut the search short. */
+  complete: boolean;
+  /** The properties asked about, as they stand without a repair. */
+  properties: { property: string; status: Status }[];
+  /** Events whose hiding may be a repair, but could not be decided within the budget. */
+  undecided: string[];
+  /** What-if questions asked. */
+  trials: number;
+}
+
+const KIND_OF_OP = { setObservable: "hide", removeTransition: "remove", addTransition: "decoy" } as const;
+
+export function kindOf(edits: readonly RepairEdit[]): Repair["kind"] {
+  return edits.every(({ op }) => op === edits[0].op) ? KIND_OF_OP[edits[0].op] : "mixed";
+}
+
+export function describeEdit(edit: RepairEdit): string {
+  if (edit.op === "setObservable") return `hide ${quote(edit.event)}`;
+  const verb = edit.op === "addTransition" ? "add a decoy" : "remove";
+  return `${verb} ${quote(edit.event)} from ${quote(edit.from)} to ${quote(edit.to)}`;
+}
+
+/** What a repair does besides mending its property, a short sentence each. */
+export function describeEffects({ vacuous, others }: Repair): string[] {
+  const notes = vacuous ? ["Only makes the secret unreachable."] : [];
+  for (const { property, before, after, vacuous: emptied } of others) {
+    const name = quote(property);
+    if (after === "leaky") notes.push(before === "opaque" ? `Breaks ${name}.` : `${name} still leaks.`);
+    else if (after !== "opaque") notes.push(`The effect on ${name} is unknown.`);
+    else if (emptied) notes.push(`Makes the secret of ${name} unreachable.`);
+    else notes.push(before === "leaky" ? `Also repairs ${name}.` : `Keeps ${name} opaque.`);
+  }
+  return notes;
+}

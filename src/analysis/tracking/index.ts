@@ -1,0 +1,2 @@
+export type { Exposure, TrackedProperty, TrackedStep } from "./step.ts";
+export { ImpossibleEvent, RunTracker, type TrackerOptions } from "./tracker.ts";
