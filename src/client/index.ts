@@ -1,0 +1,16 @@
+export { type ErrorCode, RequestError } from "../protocol/errors.ts";
+export type {
+  Access,
+  BriefVerdict,
+  HistoryEntry,
+  ModelFrame,
+  ModelSummary,
+  Revision,
+  ServerInfo,
+  Suggestions,
+  VerdictFrame,
+} from "../protocol/frames.ts";
+export { type Client, type Committed, connect, type SuggestOptions, type Verdicts } from "./client.ts";
+export type { LiveModel } from "./live-model.ts";
+export type { ChangeOptions, ClientOptions, ConnectionState, SubscribeOptions } from "./options.ts";
+export type { RunStep, TrackedRun } from "./tracked-run.ts";
