@@ -12,6 +12,8 @@ export interface Witness {
   to: string;
   /** A secret run from `from` to `to` that shows the observation. */
   run: Transition[];
+  /** When a shortest witness was asked for: false if the budget ran out before one was found. */
+  shortest?: boolean;
   /** K-step and infinite-step: the run is in the secret `state` after `step` observed events. */
   exposed?: { step: number; stepsAgo: number; state: string };
 }
@@ -62,6 +64,6 @@ export interface Verdict {
 export interface Budget {
   /** Unlimited by default. */
   timeMs?: number;
-  /** For the tables of one property's searches; 768 by default. */
+  /** For the tables of one property's searches; 512 by default. */
   memoryMb?: number;
 }

@@ -32,32 +32,28 @@ function statePredicates(property) {
 }
 
 function pairNotion(plant, property) {
-  let starts = plant.initial;
-  let secret;
-  let nonsecret;
-  if (property.kind === "initial-final") {
-    const entries = [...property.secret, ...(property.nonsecret ?? [])];
-    starts = [
-      ...starts,
-      ...text(entries.flatMap((entry) => (Array.isArray(entry) ? [entry[0]] : entry.from))),
-    ];
-    secret = ([to, from]) => listsPair(property.secret, from, to);
-    nonsecret = ([to, from]) =>
+  const entries = [...property.secret, ...(property.nonsecret ?? [])];
+  const named = text(entries.flatMap((entry) => (Array.isArray(entry) ? [entry[0]] : entry.from)));
+  const secret = ([to, from]) => listsPair(property.secret, from, to);
+  return {
+    starts: [...plant.initial, ...named].map((state) => [state, state]),
+    move: (from) => from,
+    secret,
+    nonsecret: ([to, from]) =>
       property.nonsecret
         ? listsPair(property.nonsecret, from, to)
-        : plant.initial.includes(from) && !secret([to, from]);
-  } else {
-    const { isSecret, isNonsecret } = statePredicates(property);
-    const end = property.kind === "current-state" ? 0 : 1;
-    secret = (run) => isSecret(run[end]);
-    nonsecret = (run) => isNonsecret(run[end]);
-  }
-  const remembered = (state) => (property.kind === "current-state" ? null : state);
+        : plant.initial.includes(from) && !secret([to, from]),
+  };
+}
+
+function stateNotion(plant, property) {
+  const { isSecret, isNonsecret } = statePredicates(property);
+  const current = property.kind === "current-state";
   return {
-    starts: starts.map((state) => [state, remembered(state)]),
-    move: (memory) => memory,
-    secret,
-    nonsecret,
+    starts: plant.initial.map((state) => [state, current ? null : state]),
+    move: (from) => from,
+    secret: ([to, from]) => isSecret(current ? to : from),
+    nonsecret: ([to, from]) => isNonsecret(current ? to : from),
   };
 }
 
@@ -111,14 +107,21 @@ function stepNotion(plant, property) {
   return notion;
 }
 
+const NOTIONS = {
+  "initial-final": pairNotion,
+  "current-state": stateNotion,
+  "initial-state": stateNotion,
+  "k-step": stepNotion,
+  "infinite-step": stepNotion,
+  language: languageNotion,
+};
+
 function attacker(document, property) {
   const plant = readPlant(document);
-  const build =
-    property.kind === "language" ? languageNotion : property.kind.endsWith("step") ? stepNotion : pairNotion;
   const notion = {
     picks: [false],
     leaks: (runs) => runs.some(notion.secret) && !runs.some(notion.nonsecret),
-    ...build(plant, property),
+    ...NOTIONS[property.kind](plant, property),
   };
   const moves = ([state, memory], wanted, pick) =>
     plant.transitions

@@ -1,0 +1,151 @@
+import { withRoom } from "../arrays.ts";
+
+export const NONE = -1;
+/** The obligation to cover the start. It has no owner. */
+export const START = 0;
+
+/** Flags of an obligation. */
+export const OPEN = 1;
+/** Some of its positions were matched by the estimate itself rather than covered by a node. */
+export const MATCHED = 2;
+
+/**
+ * The proof's records, in columns. A node claims that its estimate hides all that its secret positions can
+ * do. It has an obligation for each label that leaves them, and a closed obligation lists its covers.
+ */
+export class Ledger {
+  nodes = 0;
+  standingNodes = 0;
+  secretOf: Int32Array = new Int32Array(64);
+  /** NONE once the node is retired. */
+  estimateOf: Int32Array = new Int32Array(64);
+  /** The node's word is its parent's and then its label. Parents precede their children. */
+  parentOf: Int32Array = new Int32Array(64);
+  lastLabelOf: Int32Array = new Int32Array(64);
+  firstObligationOf: Int32Array = new Int32Array(64);
+  private firstUseOf: Int32Array = new Int32Array(64);
+
+  obligations = 0;
+  ownerOf: Int32Array = new Int32Array(128);
+  labelOf: Int32Array = new Int32Array(128);
+  flagsOf: Int32Array = new Int32Array(128);
+  siblingOf: Int32Array = new Int32Array(128);
+  /** Its covers are `coverNode[coversFrom]` up to `coverNode[coversTo]`. */
+  coversFrom: Int32Array = new Int32Array(128);
+  coversTo: Int32Array = new Int32Array(128);
+
+  covers = 0;
+  coverNode: Int32Array = new Int32Array(128);
+  private coverUser: Int32Array = new Int32Array(128);
+  private nextUse: Int32Array = new Int32Array(128);
+
+  constructor() {
+    this.flagsOf[this.addObligation(NONE, 0)] = OPEN;
+  }
+
+  get bytes(): number {
+    return 24 * this.secretOf.length + 24 * this.ownerOf.length + 12 * this.coverNode.length;
+  }
+
+  addNode(secret: number, estimate: number, parent: number, label: number): number {
+    const node = this.nodes++;
+    if (node === this.secretOf.length) this.growNodes();
+    this.secretOf[node] = secret;
+    this.estimateOf[node] = estimate;
+    this.parentOf[node] = parent;
+    this.lastLabelOf[node] = label;
+    this.firstObligationOf[node] = NONE;
+    this.firstUseOf[node] = NONE;
+    if (estimate !== NONE) this.standingNodes++;
+    return node;
+  }
+
+  stands(node: number): boolean {
+    return this.estimateOf[node] !== NONE;
+  }
+
+  /** Withdraws a node's claim, and reports each obligation that relied on it. Its word stays. */
+  retire(node: number, lostCover: (obligation: number) => void): void {
+    this.estimateOf[node] = NONE;
+    this.standingNodes--;
+    for (let cover = this.firstUseOf[node]; cover !== NONE; cover = this.nextUse[cover]) {
+      const user = this.coverUser[cover];
+      if (cover >= this.coversFrom[user] && cover < this.coversTo[user]) lostCover(user);
+    }
+  }
+
+  /** The labels that lead from the start to a node. */
+  wordOf(node: number): number[] {
+    const word: number[] = [];
+    for (let at = node; this.parentOf[at] !== NONE; at = this.parentOf[at]) word.push(this.lastLabelOf[at]);
+    return word.reverse();
+  }
+
+  addObligation(owner: number, label: number): number {
+    const obligation = this.obligations++;
+    if (obligation === this.ownerOf.length) this.growObligations();
+    this.ownerOf[obligation] = owner;
+    this.labelOf[obligation] = label;
+    if (owner !== NONE) {
+      this.siblingOf[obligation] = this.firstObligationOf[owner];
+      this.firstObligationOf[owner] = obligation;
+    }
+    return obligation;
+  }
+
+  findObligation(owner: number, label: number): number {
+    let obligation = this.firstObligationOf[owner];
+    while (obligation !== NONE && this.labelOf[obligation] !== label) obligation = this.siblingOf[obligation];
+    return obligation;
+  }
+
+  /** Replaces an obligation's covers by the first `count` of `nodes`. */
+  setCovers(obligation: number, nodes: Int32Array, count: number): void {
+    if (this.hasCovers(obligation, nodes, count)) return;
+    if (this.covers + count > this.coverNode.length) this.growCovers(this.covers + count);
+    this.coversFrom[obligation] = this.covers;
+    for (let at = 0; at < count; at++) {
+      const cover = this.covers++;
+      this.coverNode[cover] = nodes[at];
+      this.coverUser[cover] = obligation;
+      this.nextUse[cover] = this.firstUseOf[nodes[at]];
+      this.firstUseOf[nodes[at]] = cover;
+    }
+    this.coversTo[obligation] = this.covers;
+  }
+
+  coversOf(obligation: number): Int32Array {
+    return this.coverNode.subarray(this.coversFrom[obligation], this.coversTo[obligation]);
+  }
+
+  private hasCovers(obligation: number, nodes: Int32Array, count: number): boolean {
+    const from = this.coversFrom[obligation];
+    if (this.coversTo[obligation] - from !== count) return false;
+    for (let at = 0; at < count; at++) if (this.coverNode[from + at] !== nodes[at]) return false;
+    return true;
+  }
+
+  private growNodes(): void {
+    this.secretOf = withRoom(this.secretOf, this.nodes);
+    this.estimateOf = withRoom(this.estimateOf, this.nodes);
+    this.parentOf = withRoom(this.parentOf, this.nodes);
+    this.lastLabelOf = withRoom(this.lastLabelOf, this.nodes);
+    this.firstObligationOf = withRoom(this.firstObligationOf, this.nodes);
+    this.firstUseOf = withRoom(this.firstUseOf, this.nodes);
+  }
+
+  private growObligations(): void {
+    this.ownerOf = withRoom(this.ownerOf, this.obligations);
+    this.labelOf = withRoom(this.labelOf, this.obligations);
+    this.flagsOf = withRoom(this.flagsOf, this.obligations);
+    this.siblingOf = withRoom(this.siblingOf, this.obligations);
+    this.coversFrom = withRoom(this.coversFrom, this.obligations);
+    this.coversTo = withRoom(this.coversTo, this.obligations);
+  }
+
+  private growCovers(length: number): void {
+    this.coverNode = withRoom(this.coverNode, length);
+    this.coverUser = withRoom(this.coverUser, length);
+    this.nextUse = withRoom(this.nextUse, length);
+  }
+}

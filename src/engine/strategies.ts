@@ -1,0 +1,43 @@
+import type { Algorithm } from "../question/index.ts";
+import type { Order, Tactics } from "./proof/proof.ts";
+
+export interface Strategy {
+  readonly name: string;
+  readonly backward: boolean;
+  readonly tactics: Tactics;
+  /** Its part of the work in a race, relative to the others'. */
+  readonly share: number;
+  /** Work it is taken to have done already, so that easy questions never pay for setting it up. */
+  readonly delay: number;
+}
+
+const antichain = (direction: "forward" | "backward", order: Order, share = 1, delay = 0): Strategy => ({
+  name: `${direction}-${order}`,
+  backward: direction === "backward",
+  tactics: { order, prunes: true },
+  share,
+  delay,
+});
+
+const FORWARD_SMALLEST = antichain("forward", "smallest");
+const OBSERVER: Strategy = {
+  ...FORWARD_SMALLEST,
+  name: "observer",
+  tactics: { order: "breadth", prunes: false },
+};
+
+/** Both find a shortest leak. */
+export const SHORTEST = [antichain("forward", "breadth"), antichain("backward", "breadth", 1, 20_000)];
+
+const AUTO = [
+  FORWARD_SMALLEST,
+  antichain("backward", "smallest", 1, 20_000),
+  antichain("forward", "depth", 0.1, 2000),
+  antichain("backward", "depth", 0.1, 4000),
+];
+
+export const ALL_STRATEGIES: readonly Strategy[] = [...AUTO, ...SHORTEST, OBSERVER];
+
+/** The trellis is no proof search; its strategy serves only for certificates. */
+export const strategiesOf = (algorithm: Algorithm): readonly Strategy[] =>
+  ({ auto: AUTO, trellis: AUTO, inclusion: [FORWARD_SMALLEST], observer: [OBSERVER] })[algorithm];
