@@ -188,7 +188,8 @@ export class Semigroup {
   }
 
   private allow(memoryMb: number | undefined): void {
-    if (memoryMb !== undefined && !(memoryMb > 0)) throw new RangeError("memoryMb must be a positive number");
+    if (memoryMb !== undefined && !(memoryMb >= 0))
+      throw new RangeError("memoryMb must be a number that is not negative");
     this.memoryMb = memoryMb ?? this.memoryMb ?? REQUESTED_MEMORY_MB;
   }
 
