@@ -12,10 +12,16 @@ const MAX_GREEDY_EDITS = 64;
 /** Up to this size every subset of a repair is tried; beyond it, dropping each one edit. */
 const MAX_EXHAUSTIVE_EDITS = 4;
 
+/** Edits that make the property opaque. */
+export interface Fix {
+  readonly edits: readonly RepairEdit[];
+  readonly vacuous: boolean;
+}
+
 /** Looks for repairs of one property. Each edit is aimed at the leak that the edits before it leave. */
 export class Search {
   /** Verified, and with no edit to spare. */
-  readonly found = new Map<string, readonly RepairEdit[]>();
+  readonly found = new Map<string, Fix>();
   /** The single hidings that no trial has decided yet. */
   openHidings: RepairEdit[];
   private readonly root: Attempt;
@@ -24,7 +30,7 @@ export class Search {
   constructor(
     private readonly trials: Trials,
     private readonly moves: Moves,
-    readonly index: number,
+    readonly property: string,
     witness: Witness,
   ) {
     this.root = { edits: [], witness };
@@ -33,7 +39,7 @@ export class Search {
 
   tryHidings(timeMsEach: number): void {
     this.openHidings = this.openHidings.filter((edit) => {
-      if (!this.trials.attempt([edit], this.index, timeMsEach)) return true;
+      if (!this.trials.attempt([edit], this.property, timeMsEach)) return true;
       this.extend([edit], this.failedSingles);
       return false;
     });
@@ -69,13 +75,13 @@ export class Search {
     for (let size = 2; size <= MAX_COMBINED_EDITS; size++) {
       const failed: Attempt[] = [];
       for (const attempt of level) {
-        const small = [...this.found.values()].filter((edits) => edits.length <= size);
+        const small = [...this.found.values()].filter(({ edits }) => edits.length <= size);
         if (small.length >= enough || tried.size >= MAX_COMBINATIONS || this.trials.expired()) return;
         for (const move of REPAIR_KINDS.flatMap((kind) =>
           this.moves.of(kind, attempt).slice(0, MAX_BRANCHES),
         )) {
           const edits = [...attempt.edits, move];
-          if (tried.has(batchKey(edits)) || small.some((repair) => includesAll(edits, repair))) continue;
+          if (tried.has(batchKey(edits)) || small.some((fix) => includesAll(edits, fix.edits))) continue;
           tried.add(batchKey(edits));
           this.extend(edits, failed);
         }
@@ -85,20 +91,20 @@ export class Search {
   }
 
   private extend(edits: readonly RepairEdit[], failed: Attempt[]): void {
-    const verdict = this.trials.decide(edits, this.index);
+    const verdict = this.trials.decide(edits, this.property);
     if (verdict?.witness) failed.push({ edits, witness: verdict.witness });
-    const repair = verdict?.status === "opaque" && this.minimize(edits);
-    if (repair) this.found.set(batchKey(repair), repair);
+    if (verdict?.status === "opaque") this.keepSmallest({ edits, vacuous: verdict.vacuous === true });
   }
 
-  /** A part of a repair that needs all its edits, or undefined if time ran out before that was shown. */
-  private minimize(edits: readonly RepairEdit[]): readonly RepairEdit[] | undefined {
-    for (const part of partsOf(edits)) {
-      const verdict = this.trials.decide(part, this.index);
-      if (!verdict) return undefined;
-      if (verdict.status === "opaque") return this.minimize(part);
+  /** Keeps a part of `fix` that needs all its edits, or nothing if time runs out before that is shown. */
+  private keepSmallest(fix: Fix): void {
+    for (const edits of partsOf(fix.edits)) {
+      const verdict = this.trials.decide(edits, this.property);
+      if (verdict?.status === "leaky") continue;
+      if (verdict) this.keepSmallest({ edits, vacuous: verdict.vacuous === true });
+      return;
     }
-    return edits;
+    this.found.set(batchKey(fix.edits), fix);
   }
 }
 

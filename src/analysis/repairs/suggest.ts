@@ -8,42 +8,43 @@ import {
   kindOf,
   REPAIR_KINDS,
   type Repair,
-  type RepairEdit,
   type RepairOptions,
   type RepairSubject,
   type Suggestions,
 } from "./repair.ts";
-import { Search } from "./search.ts";
+import { type Fix, Search } from "./search.ts";
 import { isDecided, Trials } from "./trials.ts";
 
 const DEFAULT_LIMIT = 10;
 const DEFAULT_TIME_MS = 5000;
 /** Without a budget from the user, the verdicts and the single hidings may take this long. */
 const DEFAULT_HIDING_TIME_MS = 60_000;
-const FIRST_HIDING_SLICE_MS = 250;
+const FIRST_SLICE_MS = 250;
+/** Of the time, for finding out what the repairs do to the other properties. */
+const SURVEY_SHARE = 0.15;
 
 /** The smallest changes found that make leaking properties opaque. The subject's model stays as it is. */
 export function suggestRepairs(subject: RepairSubject, options: RepairOptions = {}): Suggestions {
   const { model } = subject;
   checkOptions(model, options);
   const { limit = DEFAULT_LIMIT, timeMs } = options;
+  const surveyMs = model.properties.length > 1 ? SURVEY_SHARE * (timeMs ?? DEFAULT_TIME_MS) : 0;
   const trials = new Trials(subject);
   trials.deadline = performance.now() + (timeMs ?? DEFAULT_HIDING_TIME_MS);
+  if (Number.isFinite(surveyMs)) trials.deadline -= surveyMs;
+
   const isAsked = ({ property }: Verdict) => (options.property ?? property) === property;
   const before = settleAsked(subject, trials, isAsked);
-  const searches = before.flatMap((verdict, index) =>
-    verdict.witness && isAsked(verdict)
-      ? [new Search(trials, new Moves(model, model.properties[index], options), index, verdict.witness)]
-      : [],
-  );
-
-  const openHidings = () => searches.flatMap((search) => search.openHidings);
-  // In rounds of growing slices, so that one hard event cannot use up the time of an easy one.
-  for (let slice = FIRST_HIDING_SLICE_MS; openHidings().length > 0 && trials.timeLeft > 0; slice *= 4) {
-    const lastRound = slice >= trials.timeLeft;
-    for (const search of searches) search.tryHidings(slice);
-    if (lastRound) break;
-  }
+  const searches = before.flatMap((verdict, at) => {
+    if (!verdict.witness || !isAsked(verdict)) return [];
+    return new Search(
+      trials,
+      new Moves(model, model.properties[at], options),
+      verdict.property,
+      verdict.witness,
+    );
+  });
+  const undecided = trySingleHidings(searches, trials);
   if (timeMs === undefined) trials.deadline = performance.now() + DEFAULT_TIME_MS;
   const stages: ((search: Search) => void)[] = [
     (search) => search.trySingles("remove", limit),
@@ -53,15 +54,18 @@ export function suggestRepairs(subject: RepairSubject, options: RepairOptions = 
   ];
   for (const stage of stages) for (const search of searches) stage(search);
 
-  const undecided = [...new Set(openHidings().map(({ event }) => event))];
+  trials.deadline += surveyMs;
+  let unsurveyed = searches.reduce((sum, { found }) => sum + found.size, 0);
+  const repairs = searches.flatMap(({ found, property }) => {
+    const surveyed = [...found.values()].map((fix) => {
+      const after = before.length > 1 ? trials.survey(fix.edits, unsurveyed--) : [];
+      return toRepair(fix, property, before, after);
+    });
+    return shortlist(surveyed, limit);
+  });
   const asked = before.filter(isAsked);
   return {
-    repairs: searches.flatMap(({ found, index }) => {
-      const repairs = [...found.values()].map((edits) =>
-        toRepair(edits, index, before, trials.recall(edits)),
-      );
-      return shortlist(repairs, limit);
-    }),
+    repairs,
     complete: !trials.cutShort && undecided.length === 0 && asked.every(isDecided),
     properties: asked.map(({ property, status }) => ({ property, status })),
     undecided,
@@ -69,30 +73,44 @@ export function suggestRepairs(subject: RepairSubject, options: RepairOptions = 
   };
 }
 
-/** A hard property may take only part of the time once there is a leak to repair. */
+/** A hard property may take only a little of the time once there is a leak to repair. */
 function settleAsked(subject: RepairSubject, trials: Trials, isAsked: (verdict: Verdict) => boolean) {
-  const verdicts = subject.settle({ timeMs: Math.max(0, trials.timeLeft / 3) });
-  const asked = verdicts.filter(isAsked);
-  if (asked.every(isDecided) || asked.some(({ witness }) => witness)) return verdicts;
-  return subject.settle({ timeMs: Math.max(0, trials.timeLeft) });
+  const patience = Math.min(trials.timeLeft / 4, DEFAULT_TIME_MS);
+  for (let slice = FIRST_SLICE_MS; ; slice *= 4) {
+    const lastRound = slice >= trials.timeLeft;
+    const verdicts = subject.settle({ timeMs: Math.min(slice, trials.timeLeft) });
+    const open = verdicts.filter((verdict) => isAsked(verdict) && verdict.reason === "time");
+    const hasLeak = verdicts.some((verdict) => isAsked(verdict) && verdict.witness);
+    if (lastRound || open.length === 0 || (hasLeak && 4 * slice > patience)) return verdicts;
+  }
 }
 
-function toRepair(edits: readonly RepairEdit[], index: number, before: Verdict[], after: Verdict[]): Repair {
+/** In rounds of growing slices, so that a hard event cannot starve an easy one. Gives the events left open. */
+function trySingleHidings(searches: Search[], trials: Trials): string[] {
+  const open = () => searches.flatMap(({ openHidings }) => openHidings.map(({ event }) => event));
+  for (let slice = FIRST_SLICE_MS, lastRound = false; open().length > 0 && !lastRound; slice *= 4) {
+    lastRound = slice >= trials.timeLeft;
+    for (const search of searches) search.tryHidings(slice);
+  }
+  return [...new Set(open())];
+}
+
+function toRepair({ edits, vacuous }: Fix, property: string, before: Verdict[], after: Verdict[]): Repair {
   const effects = after.map(
-    ({ property, status, vacuous }, at): Effect => ({
-      property,
+    (verdict, at): Effect => ({
+      property: verdict.property,
       before: before[at].status,
-      after: status,
-      ...(vacuous && !before[at].vacuous && { vacuous }),
+      after: verdict.status,
+      ...(verdict.vacuous && !before[at].vacuous && { vacuous: true }),
     }),
   );
   return {
-    property: after[index].property,
+    property,
     kind: kindOf(edits),
     edits: edits.map((edit) => ({ ...edit })),
     description: edits.map(describeEdit).join("; "),
-    vacuous: after[index].vacuous === true,
-    others: effects.toSpliced(index, 1),
+    vacuous,
+    others: effects.filter((effect) => effect.property !== property),
   };
 }
 

@@ -55,6 +55,7 @@ export class Attacker {
   /** For a run whose very start an edit has taken away: nothing more can be said of it. */
   lose(): void {
     this.run.states = [];
+    this.mapEstimates(() => []);
   }
 
   report(): Omit<TrackedStep, "length"> {

@@ -1,0 +1,62 @@
+import { Observable, type OperatorFunction, takeWhile } from "rxjs";
+import { RunTracker, type TrackedStep, type TrackerOptions } from "../analysis/tracking/index.ts";
+import { type Batch, type ModelDocument, ModelError, type Name } from "../model/index.ts";
+import { Verifier } from "./verifier.ts";
+
+/** An event of the run, or an edit to the model. */
+export type RunInput = Name | Batch;
+
+export type RunUpdate =
+  | ({ type: "start" | "step" | "edit"; revision: number } & TrackedStep)
+  | { type: "rejected"; revision: number; input: RunInput; message: string };
+
+/**
+ * Follows a run. Emits `start` first, then one value for each event or edit; a bad one is `rejected`, and the run
+ * goes on. Given a `Verifier`, it applies edits to that, and also follows the edits that others apply to it.
+ */
+export function trackRun(
+  subject: ModelDocument | Verifier,
+  options: TrackerOptions = {},
+): OperatorFunction<RunInput, RunUpdate> {
+  return (inputs) =>
+    new Observable((subscriber) => {
+      const verifier = subject instanceof Verifier ? subject : new Verifier(subject);
+      const tracker = new RunTracker(verifier.model, options);
+      // A queue and a loop, so that a subscriber may feed the next event from its callback for ever.
+      const queue = [
+        () => subscriber.next({ type: "start", revision: verifier.revision, ...tracker.current() }),
+      ];
+      let draining = false;
+      const drain = (...tasks: (() => void)[]) => {
+        queue.push(...tasks);
+        if (draining) return;
+        draining = true;
+        try {
+          while (!subscriber.closed && queue.length > 0) queue.shift()?.();
+        } catch (error) {
+          subscriber.error(error);
+        }
+        draining = false;
+      };
+      const subscription = inputs.pipe(takeWhile(() => !subscriber.closed)).subscribe({
+        next: (input) => drain(() => subscriber.next(respond(verifier, tracker, input))),
+        error: (error: unknown) => drain(() => subscriber.error(error)),
+        complete: () => drain(() => subscriber.complete()),
+      });
+      drain();
+      return subscription;
+    });
+}
+
+function respond(verifier: Verifier, tracker: RunTracker, input: RunInput): RunUpdate {
+  try {
+    if (typeof input === "object") verifier.apply(input);
+    const { model, revision } = verifier;
+    if (typeof input === "object") return { type: "edit", revision, ...tracker.setModel(model) };
+    tracker.setModel(model);
+    return { type: "step", revision, ...tracker.step(input) };
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    return { type: "rejected", revision: verifier.revision, input, message: error.message };
+  }
+}
