@@ -1,0 +1,91 @@
+import { quote } from "../../model/errors.ts";
+import { FormatError } from "../errors.ts";
+import { DELIMITERS, eachRow, type Row } from "./csv-rows.ts";
+
+const HEADINGS = {
+  from: /^(?:(?:from|source|src|origin|current|present)(?:state)?|state|startstate)$/,
+  event: /^(?:event|label|symbol|action|input|trigger|letter)(?:name|label|symbol)?$/,
+  to: /^(?:to|target|dest|destination|dst|next|end)(?:state)?$/,
+  observable: /^(?:is|event)?(?:observable|observability|observed|obs|visible)$/,
+  unobservable: /^(?:is|event)?(?:unobservable|unobserved|unobs|hidden|silent|invisible)$/,
+  initial: /^(?:is)?(?:initial|init|start)(?:state)?$/,
+  marked: /^(?:is)?(?:marked|final|accepting)(?:state)?$/,
+  ignored: /^(?:(?:un)?controllable|probability|weight|cost|comments?|notes?|description|id|)$/,
+};
+export type Column = keyof typeof HEADINGS;
+const ESSENTIAL = ["from", "event", "to"] as const;
+
+const columnOf = (heading: string): Column | undefined => {
+  const word = heading.toLowerCase().replace(/[\s\p{P}]/gu, "");
+  return (Object.keys(HEADINGS) as Column[]).find((column) => HEADINGS[column].test(word));
+};
+
+export interface Layout {
+  readonly delimiter: string;
+  /** Rows up to this line are a title or the header. */
+  readonly skipThrough: number;
+  readonly header?: Row;
+  /** Undefined for a heading that means nothing to us. */
+  readonly columns: readonly (Column | undefined)[];
+}
+
+const SAMPLE_CHARACTERS = 16_384;
+const SAMPLE_ROWS = 30;
+
+/** Finds the delimiter and the header, which may stand below a title. */
+export function findLayout(text: string): Layout {
+  const start = text.length - text.trimStart().length;
+  const stated = /^"?sep=(.)/i.exec(text.slice(start, start + 6))?.[1];
+  const samples = DELIMITERS.filter((delimiter) => delimiter === (stated ?? delimiter)).map((delimiter) => {
+    const rows: Row[] = [];
+    eachRow(text.slice(0, start + SAMPLE_CHARACTERS), delimiter, (row) => rows.push(row), true);
+    return { delimiter, rows: rows.slice(stated ? 1 : 0, SAMPLE_ROWS) };
+  });
+  const headings = ({ cells }: Row) =>
+    ESSENTIAL.filter((column) => cells.some((cell) => columnOf(cell) === column));
+  for (const { delimiter, rows } of samples) {
+    // A title is prose, and split at its blanks it may well hold the words "from" and "to".
+    const isHeader = (row: Row) =>
+      headings(row).length === 3 && (delimiter !== " " || row.cells.slice(0, 3).every(columnOf));
+    const header = rows.find(isHeader);
+    if (header) return { delimiter, skipThrough: header.line, header, columns: columnsOf(header) };
+  }
+
+  const layout = headerless(samples);
+  const first = samples
+    .find(({ delimiter }) => delimiter === layout.delimiter)
+    ?.rows.find(({ line }) => line > layout.skipThrough);
+  if (first && headings(first).length === 2) {
+    const missing = ESSENTIAL.find((column) => !headings(first).includes(column));
+    throw new FormatError(`the header has no "${missing}" column; it needs from, event and to`, first.line);
+  }
+  return layout;
+}
+
+function columnsOf({ cells, line }: Row): (Column | undefined)[] {
+  const columns = cells.map(columnOf);
+  columns.forEach((column, at) => {
+    const first = columns.indexOf(column);
+    if (column === undefined || column === "ignored" || first === at) return;
+    throw new FormatError(
+      `the columns ${quote(cells[first])} and ${quote(cells[at])} both mean "${column}"`,
+      line,
+    );
+  });
+  return columns;
+}
+
+function headerless(samples: { delimiter: string; rows: Row[] }[]): Layout {
+  const score = (rows: Row[]) => rows.filter(({ cells }) => cells.length === 3 || cells.length === 4).length;
+  const best = Math.max(...samples.map(({ rows }) => score(rows)));
+  const [chosen, rival] = samples.filter(({ rows }) => score(rows) === best);
+  if (best <= 0) throw new FormatError("expected a table with the columns from, event and to", 1);
+  const first = chosen.rows.find(({ cells }) => cells.length > 1) ?? chosen.rows[0];
+  if (chosen.delimiter === ";" && rival?.delimiter === ",") {
+    throw new FormatError(
+      'both ";" and "," could separate the columns; add a header row from,event,to',
+      first.line,
+    );
+  }
+  return { delimiter: chosen.delimiter, skipThrough: first.line - 1, columns: [...ESSENTIAL, "observable"] };
+}

@@ -1,0 +1,191 @@
+import { quote } from "../../model/errors.ts";
+import { FormatError, lineCounter } from "../errors.ts";
+import { checkNesting } from "../limits.ts";
+import { unsupported } from "./builder.ts";
+import { parseStatements, type Statement, unescaped } from "./dot-statements.ts";
+
+const QUOTED = String.raw`"[^"\\]*(?:\\[^][^"\\]*)*"`;
+const WORD = String.raw`[\w.\u0080-\uffff]+`;
+const ID = String.raw`(?:${QUOTED}|-?${WORD}(?![\w.\u0080-\uffff]))`;
+const sticky = (source: string) => new RegExp(source, "iy");
+
+const GAP = sticky(String.raw`\s+|//.*|#.*|/\*[^]*?\*/`);
+const TOKEN = sticky(`${QUOTED}|${WORD}|->|--|[^]`);
+const NAME = sticky(ID);
+const KEYWORD = /^(?:node|edge|graph|subgraph|digraph|strict)$/i;
+const PAIR = String.raw`(${ID})[ \t]*=[ \t]*(${ID})[ \t]*(?:[,;][ \t]*)?`;
+const PAIRS = new RegExp(PAIR, "g");
+/** A node or one edge, with a few attributes, on one line: nearly all of any large file. */
+const PLAIN = sticky(
+  String.raw`(${ID})[ \t]*(?:->[ \t]*(${ID})[ \t]*)?(?:\[[ \t]*((?:${PAIR}){0,16})\][ \t]*)?(?:;|(?=\n\s*["\w}]))`,
+);
+const GROUP_THEN_ARROW = sticky(String.raw`\{(?:[^"{}]|${QUOTED}){0,65536}\}\s*->`);
+const MAX_STATEMENT_TOKENS = 200_000;
+
+const idText = (id: string) => (id.startsWith('"') ? unescaped(id.slice(1, -1)) : id);
+
+/**
+ * Cuts a graph into statements. The library parses them, one at a time: given a whole file it needs 4 kB and
+ * 25 µs for each edge. Plain statements skip it altogether, unless `shortcut` is off.
+ */
+export class DotScanner {
+  strict = false;
+  private at = 0;
+  private readonly lineOf: (offset: number) => number;
+
+  constructor(
+    private readonly text: string,
+    private readonly shortcut = true,
+  ) {
+    this.lineOf = lineCounter(text);
+  }
+
+  *statements(): Generator<Statement> {
+    this.readHeading();
+    for (let depth = 1; depth > 0; ) {
+      const token = this.peek();
+      const { line } = this;
+      if (token === "") throw new FormatError('the file ends before the graph\'s closing "}"', line);
+      if (token === ";") this.at++;
+      else if (token === "}") {
+        this.at++;
+        if (--depth > 0) yield { kind: "leave", line };
+        if (this.peek() === "->") throw unsupported("a subgraph as the end of an edge", line, "write {a b}");
+      } else if (this.takeSubgraphOpening(token)) {
+        checkNesting(++depth, line);
+        yield { kind: "enter", line };
+      } else {
+        const plain = this.shortcut ? this.takePlain(line) : undefined;
+        if (plain) yield plain;
+        else yield* parseStatements(this.takeStatement(), line);
+      }
+    }
+    this.takeIf(";");
+    if (this.peek() !== "")
+      throw new FormatError(`${quote(this.peek())} follows the graph; a file holds one`, this.line);
+  }
+
+  private get line(): number {
+    return this.lineOf(this.at);
+  }
+
+  private look(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.at;
+    return pattern.exec(this.text);
+  }
+
+  /** The next token past any comments, or "" at the end. */
+  private peek(): string {
+    for (GAP.lastIndex = this.at; GAP.test(this.text); ) this.at = GAP.lastIndex;
+    const token = this.look(TOKEN)?.[0] ?? "";
+    if (token === '"') throw new FormatError("a quote is not closed", this.line);
+    if (this.text.startsWith("/*", this.at)) throw new FormatError("a comment is not closed", this.line);
+    return token;
+  }
+
+  private takeIf(word: string): boolean {
+    if (this.peek().toLowerCase() !== word) return false;
+    this.at += word.length;
+    return true;
+  }
+
+  private takeNameAndBrace(): void {
+    if (this.peek() !== "{") this.at += this.look(NAME)?.[0].length ?? 0;
+    if (!this.takeIf("{")) throw new FormatError(`expected "{", found ${quote(this.peek())}`, this.line);
+  }
+
+  private readHeading(): void {
+    this.strict = this.takeIf("strict");
+    if (this.takeIf("graph"))
+      throw new FormatError("an undirected graph is not an automaton; use digraph", this.line);
+    if (!this.takeIf("digraph"))
+      throw new FormatError(`expected digraph, found ${quote(this.peek())}`, this.line);
+    this.takeNameAndBrace();
+  }
+
+  private takeSubgraphOpening(token: string): boolean {
+    if (token === "{" ? this.look(GROUP_THEN_ARROW) : token.length !== 8 || !this.takeIf("subgraph"))
+      return false;
+    this.takeNameAndBrace();
+    return true;
+  }
+
+  private takePlain(line: number): Statement | undefined {
+    const match = this.look(PLAIN);
+    if (!match || KEYWORD.test(match[1]) || KEYWORD.test(match[2] ?? "")) return undefined;
+    const [whole, first, second, list = ""] = match;
+    this.at += whole.length;
+    const attributes = new Map<string, string>();
+    PAIRS.lastIndex = 0;
+    for (let pair = PAIRS.exec(list); pair; pair = PAIRS.exec(list)) {
+      attributes.set(idText(pair[1]).toLowerCase(), idText(pair[2]));
+    }
+    if (second === undefined) return { kind: "node", node: idText(first), attributes, line };
+    return { kind: "edge", ends: [[idText(first)], [idText(second)]], attributes, line };
+  }
+
+  /** One statement, respelled where the library lacks part of the language. */
+  private takeStatement(): string {
+    const { line } = this;
+    const parts: string[] = [];
+    let depth = 0;
+    for (let token = this.peek(); token !== ""; token = this.peek()) {
+      const last = parts.at(-1);
+      const goesOn =
+        last === undefined || /^(?:->|--|[=:+,-])$/.test(last) || /^(?:->|--|[=:+,[])$/.test(token);
+      if (depth === 0 && !goesOn) break;
+      if (/^subgraph$/i.test(token))
+        throw unsupported("a subgraph as the end of an edge", this.line, "write {a b}");
+      if (token === "[" || token === "{") checkNesting(++depth, this.line);
+      else if (token === "]" || token === "}") depth--;
+      if (depth < 0) throw new FormatError(`not valid DOT: unexpected "${token}"`, this.line);
+      if (parts.length === MAX_STATEMENT_TOKENS) {
+        throw new FormatError(`a statement is longer than the limit of ${MAX_STATEMENT_TOKENS} tokens`, line);
+      }
+      const taken = token === "<" ? this.htmlString() : token;
+      this.at += taken.length;
+      appendRespelled(parts, taken);
+    }
+    return withNodeListAsGroup(parts).join(" ");
+  }
+
+  private htmlString(): string {
+    const brackets = /[<>]/g;
+    brackets.lastIndex = this.at;
+    for (let depth = 0, found = brackets.exec(this.text); found; found = brackets.exec(this.text)) {
+      depth += found[0] === "<" ? 1 : -1;
+      checkNesting(depth, this.line);
+      if (depth === 0) return this.text.slice(this.at, brackets.lastIndex);
+    }
+    throw new FormatError("an HTML string is not closed", this.line);
+  }
+}
+
+/** Joins `"a" + "b"`, `] [` and `- 1`, and quotes every name, as the library takes `node1` for a keyword. */
+function appendRespelled(parts: string[], token: string): void {
+  const isWord = /^[\w.\u0080-\uffff]/.test(token) && !(parts.length === 0 && KEYWORD.test(token));
+  const sign = isWord && parts.at(-1) === "-" ? parts.pop() : "";
+  const spelled = isWord
+    ? `"${sign}${token}"`
+    : token.startsWith('"')
+      ? token.replace(/\\[\s\S]|[\n\u2028\u2029]/g, (found) =>
+          found === "\\\n" ? "" : found.length === 1 ? "\\n" : found,
+        )
+      : token;
+  if (spelled === "[" && parts.at(-1) === "]") parts.pop();
+  else if (spelled.startsWith('"') && parts.at(-1) === "+" && parts.at(-2)?.startsWith('"')) {
+    parts.pop();
+    parts.push(`${parts.pop()?.slice(0, -1)}${spelled.slice(1)}`);
+  } else parts.push(spelled);
+}
+
+/** `a, b [shape=box]` says the same of each node. */
+function withNodeListAsGroup(parts: string[]): string[] {
+  const bracket = parts.includes("[") ? parts.indexOf("[") : parts.length;
+  const names = parts.slice(0, bracket);
+  const isList =
+    names.length > 1 && names.every((part, at) => (at % 2 === 1 ? part === "," : part.startsWith('"')));
+  if (!isList) return parts;
+  const attributes = parts.slice(bracket).join(" ");
+  return names.map((part) => (part === "," ? ";" : `${part} ${attributes}`));
+}

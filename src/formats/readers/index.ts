@@ -1,0 +1,28 @@
+import type { Format, Reader } from "../source.ts";
+import { readBa } from "./ba.ts";
+import { readCsv } from "./csv.ts";
+import { readDesuma } from "./desuma.ts";
+import { readDot } from "./dot.ts";
+import { readFsm } from "./fsm.ts";
+import { readGen } from "./gen.ts";
+import { readJflap } from "./jflap.ts";
+import { readJson } from "./json.ts";
+import { readMata } from "./mata.ts";
+import { readSupremica } from "./supremica.ts";
+import { readTimbuk } from "./timbuk.ts";
+import { readWmod } from "./wmod.ts";
+
+export const READERS: Record<Format, Reader> = {
+  json: readJson,
+  fsm: readFsm,
+  gen: readGen,
+  supremica: readSupremica,
+  wmod: readWmod,
+  desuma: readDesuma,
+  timbuk: readTimbuk,
+  mata: readMata,
+  ba: readBa,
+  jflap: readJflap,
+  dot: readDot,
+  csv: readCsv,
+};

@@ -1,0 +1,49 @@
+import type { ModelError } from "../../model/index.ts";
+import { FormatError } from "../errors.ts";
+import { scanJson } from "../input/json-scan.ts";
+import { LIMITS } from "../limits.ts";
+import type { Reader } from "../source.ts";
+
+const DEEP_OPENING = /\[(?:\s*\[){63}/;
+
+/** `JSON.parse`, with lines in its errors. It refuses a repeated key, whose first value would be lost. */
+export function parseJson(text: string): unknown {
+  if (DEEP_OPENING.test(text)) scanJson(text);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    scanJson(text);
+    throw new FormatError(`not valid JSON: ${(error as Error).message}`);
+  }
+  if (countKeys(value, 0) !== (text.match(/"\s*:/g)?.length ?? 0)) scanJson(text);
+  return value;
+}
+
+/** NaN past the nesting limit. */
+function countKeys(value: unknown, depth: number): number {
+  if (typeof value !== "object" || value === null) return 0;
+  if (depth > LIMITS.nesting) return Number.NaN;
+  const members: unknown[] = Array.isArray(value) ? value : Object.values(value);
+  let keys = Array.isArray(value) ? 0 : members.length;
+  for (let at = 0; at < members.length; at++) {
+    if (typeof members[at] === "object") keys += countKeys(members[at], depth + 1);
+  }
+  return keys;
+}
+
+/** The line of the value that `error` is about, or of the nearest value around it. */
+export function lineOfFault(text: string, { path: wanted }: ModelError): number | undefined {
+  let found: number | undefined;
+  scanJson(text, (path, line) => {
+    if (path.length > 0 && path.every((key, at) => key === wanted[at])) found = line;
+  });
+  return found;
+}
+
+/** The document is validated when its model is built. */
+export const readJson: Reader = (text) => {
+  const document = parseJson(text);
+  if (typeof document === "object" && document !== null && !Array.isArray(document)) return [{ document }];
+  throw new FormatError('a model document must be an object, such as {"transitions": [...]}', 1);
+};

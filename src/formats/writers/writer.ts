@@ -1,0 +1,51 @@
+import { type FullDocument, quote } from "../../model/index.ts";
+import type { Warn } from "../errors.ts";
+import { freshName } from "../readers/builder.ts";
+
+/** Gives the lines of the file, and warns of whatever the format cannot hold. */
+export type Writer = (document: FullDocument, warn: Warn) => string[];
+
+/** The plant with each name replaced by what `mend` makes of it, kept distinct, with a warning. */
+export function withNamesMended(
+  document: FullDocument,
+  mend: (name: string, what: "state" | "event") => string,
+  warn: Warn,
+): FullDocument {
+  const renaming = (what: "state" | "event", names: string[]) => {
+    const changed = new Map<string, string>();
+    let taken: Set<string> | undefined;
+    for (const name of names) {
+      const mended = mend(name.replace(/\p{Cs}/gu, "_"), what);
+      if (mended === name) continue;
+      taken ??= new Set(names);
+      const fresh = freshName(taken.has(mended) ? `${mended}_${changed.size + 1}` : mended, taken);
+      taken.add(fresh);
+      changed.set(name, fresh);
+    }
+    if (changed.size > 0) {
+      const [old, fresh] = [someOf([...changed.keys()]), someOf([...changed.values()])];
+      warn(`the format cannot hold some ${what} names: ${old}; they are written as ${fresh}`);
+    }
+    return (name: string) => changed.get(name) ?? name;
+  };
+  const [state, event] = [renaming("state", document.states), renaming("event", document.events)];
+  return {
+    states: document.states.map(state),
+    events: document.events.map(event),
+    transitions: document.transitions.map(([from, label, to]) => [state(from), event(label), state(to)]),
+    initial: document.initial.map(state),
+    marked: document.marked.map(state),
+    unobservable: document.unobservable.map(event),
+    properties: [],
+  };
+}
+
+export function unusedEvents({ events, transitions }: FullDocument): string[] {
+  const unused = new Set(events);
+  for (const transition of transitions) unused.delete(transition[1]);
+  return [...unused];
+}
+
+/** A few of the names, for a message. */
+export const someOf = (names: readonly string[]): string =>
+  names.slice(0, 5).map(quote).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
