@@ -43,7 +43,7 @@ export class PackedAlgebra implements Algebra {
   rowsOf(element: number): number[] {
     const rows: number[] = [];
     for (const start of VERTICES) {
-      const row = (this.elements.data[2 * element + (start >> 2)] >>> (8 * (start & 3))) & 255;
+      const row = (this.elements.at(element, start >> 2) >>> (8 * (start & 3))) & 255;
       if (row !== 0) rows.push(start, row);
     }
     return rows;
@@ -52,17 +52,17 @@ export class PackedAlgebra implements Algebra {
   multiply(element: number, column: Column, guess = -1): number {
     if (column.images.length === 0) column.images = new Int32Array(256);
     const { words, elements } = this;
-    words[0] = this.imageOfWord(elements.data[2 * element], column);
-    words[1] = this.imageOfWord(elements.data[2 * element + 1], column);
+    words[0] = this.imageOfWord(elements.at(element, 0), column);
+    words[1] = this.imageOfWord(elements.at(element, 1), column);
     return elements.intern(words, 2, guess);
   }
 
   stillHolds(element: number, product: number, _: Column, differences: readonly Difference[]): boolean {
-    const { data } = this.elements;
+    const { elements } = this;
     for (const { source, target, silent, removed } of differences) {
       for (let half = 0; half < 2; half++) {
-        const after = data[2 * product + half];
-        const holders = ((silent ? after : data[2 * element + half]) >>> source) & FIRST_BIT_OF_ROWS;
+        const after = elements.at(product, half);
+        const holders = ((silent ? after : elements.at(element, half)) >>> source) & FIRST_BIT_OF_ROWS;
         if ((removed ? holders : holders & ~(after >>> target)) !== 0) return false;
       }
     }
@@ -76,8 +76,8 @@ export class PackedAlgebra implements Algebra {
       ),
     );
     return (element) => {
-      const low = this.elements.data[2 * element];
-      const high = this.elements.data[2 * element + 1];
+      const low = this.elements.at(element, 0);
+      const high = this.elements.at(element, 1);
       return ((low & secretLow) | (high & secretHigh)) !== 0 && ((low & coverLow) | (high & coverHigh)) === 0;
     };
   }

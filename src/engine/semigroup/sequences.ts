@@ -1,5 +1,8 @@
 import { grown, NO_INTEGERS } from "./work.ts";
 
+const PAGE_BITS = 16;
+const PAGE_SIZE = 1 << PAGE_BITS;
+
 function hashOf(values: ArrayLike<number>, length: number): number {
   let hash = length;
   for (let at = 0; at < length; at++) {
@@ -10,21 +13,43 @@ function hashOf(values: ArrayLike<number>, length: number): number {
   return hash ^ (hash >>> 13);
 }
 
-/** Numbers sequences of integers by value, from 0 up. Sequence `id` is `data[offsets[id]..offsets[id + 1]]`. */
+/** Numbers sequences of integers by value, from 0 up. It is paged, so that growing never copies much at once. */
 export class SequenceTable {
   size = 0;
-  data = NO_INTEGERS;
-  offsets: Int32Array = new Int32Array(16);
+  /** A sequence stands after its length, within one page. One longer than a page has a page to itself. */
+  private readonly pages = [NO_INTEGERS];
+  private pageBytes = 0;
+  private usedOfLastPage = 0;
+  /** By id: `page * PAGE_SIZE + offset`, unsigned. */
+  private places = NO_INTEGERS;
   private hashes = NO_INTEGERS;
   /** Open addressing; a slot holds an id plus one. */
   private slots = new Int32Array(16);
 
   get bytes(): number {
-    return 4 * (this.data.length + this.offsets.length + this.hashes.length + this.slots.length);
+    return this.pageBytes + this.places.byteLength + this.hashes.byteLength + this.slots.byteLength;
+  }
+
+  /** The sequence is `pageOf(id)` from `startOf(id)` up to `endOf(id)`. */
+  pageOf(id: number): Int32Array {
+    return this.pages[this.places[id] >>> PAGE_BITS];
+  }
+
+  startOf(id: number): number {
+    return (this.places[id] & (PAGE_SIZE - 1)) + 1;
+  }
+
+  endOf(id: number): number {
+    const start = this.startOf(id);
+    return start + this.pageOf(id)[start - 1];
+  }
+
+  at(id: number, index: number): number {
+    return this.pageOf(id)[this.startOf(id) + index];
   }
 
   view(id: number): Int32Array {
-    return this.data.subarray(this.offsets[id], this.offsets[id + 1]);
+    return this.pageOf(id).subarray(this.startOf(id), this.endOf(id));
   }
 
   /** The id of the first `length` of `values`. A right `guess` saves the look-up; a wrong one does no harm. */
@@ -37,7 +62,11 @@ export class SequenceTable {
       const id = slots[slot] - 1;
       if (hashes[id] === hash && this.equals(id, values, length)) return id;
     }
-    const id = this.append(values, length, hash);
+    const id = this.size++;
+    if (id === hashes.length)
+      [this.places, this.hashes] = [grown(this.places, id + 1), grown(hashes, id + 1)];
+    this.places[id] = this.store(values, length);
+    this.hashes[id] = hash;
     slots[slot] = id + 1;
     if (2 * this.size > slots.length) this.rehash();
     return id;
@@ -45,33 +74,44 @@ export class SequenceTable {
 
   /** Whether an ascending sequence holds `value`. */
   holds(id: number, value: number): boolean {
-    const { data } = this;
-    for (let low = this.offsets[id], high = this.offsets[id + 1]; low < high; ) {
+    const page = this.pageOf(id);
+    for (let low = this.startOf(id), high = this.endOf(id); low < high; ) {
       const middle = (low + high) >>> 1;
-      if (data[middle] === value) return true;
-      if (data[middle] < value) low = middle + 1;
+      if (page[middle] === value) return true;
+      if (page[middle] < value) low = middle + 1;
       else high = middle;
     }
     return false;
   }
 
   private equals(id: number, values: ArrayLike<number>, length: number): boolean {
-    const offset = this.offsets[id];
-    if (this.offsets[id + 1] - offset !== length) return false;
-    for (let at = 0; at < length; at++) if (this.data[offset + at] !== values[at]) return false;
+    const page = this.pageOf(id);
+    const start = this.startOf(id);
+    if (page[start - 1] !== length) return false;
+    for (let at = 0; at < length; at++) if (page[start + at] !== values[at]) return false;
     return true;
   }
 
-  private append(values: ArrayLike<number>, length: number, hash: number): number {
-    const id = this.size++;
-    const offset = this.offsets[id];
-    if (offset + length > this.data.length) this.data = grown(this.data, offset + length);
-    if (id + 2 > this.offsets.length) this.offsets = grown(this.offsets, id + 2);
-    if (id >= this.hashes.length) this.hashes = grown(this.hashes, id + 1);
-    for (let at = 0; at < length; at++) this.data[offset + at] = values[at];
-    this.offsets[id + 1] = offset + length;
-    this.hashes[id] = hash;
-    return id;
+  private store(values: ArrayLike<number>, length: number): number {
+    const { pages } = this;
+    if (this.usedOfLastPage > 0 && this.usedOfLastPage + 1 + length > PAGE_SIZE) {
+      if (pages.length === 2 ** (32 - PAGE_BITS)) throw new RangeError("the semigroup's tables are full");
+      pages.push(new Int32Array(Math.max(PAGE_SIZE, 1 + length)));
+      this.pageBytes += pages[pages.length - 1].byteLength;
+      this.usedOfLastPage = 0;
+    }
+    const last = pages.length - 1;
+    const offset = this.usedOfLastPage;
+    this.usedOfLastPage += 1 + length;
+    // The first page starts small, as most closures are.
+    if (this.usedOfLastPage > pages[last].length) {
+      pages[0] = grown(pages[0], this.usedOfLastPage, PAGE_SIZE);
+      this.pageBytes = pages[0].byteLength;
+    }
+    const page = pages[last];
+    page[offset] = length;
+    for (let at = 0; at < length; at++) page[offset + 1 + at] = values[at];
+    return (last << PAGE_BITS) | offset;
   }
 
   private rehash(): void {

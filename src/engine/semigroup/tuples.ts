@@ -52,8 +52,9 @@ export class TupleAlgebra implements Algebra {
 
   multiply(element: number, column: Column, guess = -1): number {
     const { meter } = this.stepper;
-    const { data, offsets } = this.elements;
-    const [first, last] = [offsets[element], offsets[element + 1]];
+    const data = this.elements.pageOf(element);
+    const first = this.elements.startOf(element);
+    const last = this.elements.endOf(element);
     if (last - first > this.product.length) this.product = grown(this.product, last - first);
     let length = 0;
     for (let at = first; at < last; at += 2) {
@@ -74,14 +75,15 @@ export class TupleAlgebra implements Algebra {
   }
 
   stillHolds(element: number, product: number, column: Column, differences: readonly Difference[]): boolean {
-    const { data, offsets } = this.elements;
-    this.stepper.meter.left -= (offsets[element + 1] - offsets[element]) >> 3;
+    const before = this.rowsOf(element);
+    const after = this.rowsOf(product);
+    this.stepper.meter.left -= before.length >> 3;
     let holds = true;
-    for (let at = offsets[element], next = offsets[product]; at < offsets[element + 1]; at += 2) {
-      const row = data[at + 1];
+    for (let at = 0, next = 0; at < before.length; at += 2) {
+      const row = before[at + 1];
       let image = EMPTY_ROW;
-      if (next < offsets[product + 1] && data[next] === data[at]) {
-        image = data[next + 1];
+      if (next < after.length && after[next] === before[at]) {
+        image = after[next + 1];
         next += 2;
       }
       // Goes on past a touched row, so that the product that follows need only step the touched ones.
@@ -95,8 +97,8 @@ export class TupleAlgebra implements Algebra {
   leakTest({ secret, nonsecret, monitor: { layers } }: Question): (element: number) => boolean {
     const [secretEnds, nonsecretEnds] = [secret, nonsecret].map((blocks) => this.endsByStart(blocks, layers));
     const holdsPair = (element: number, ends: Map<number, Region[]>) => {
-      const { data, offsets } = this.elements;
-      for (let at = offsets[element]; at < offsets[element + 1]; at += 2) {
+      const data = this.rowsOf(element);
+      for (let at = 0; at < data.length; at += 2) {
         this.stepper.meter.left--;
         if (ends.get(data[at])?.some((region) => this.meets(data[at + 1], region, layers))) return true;
       }
@@ -117,15 +119,17 @@ export class TupleAlgebra implements Algebra {
   }
 
   private meets(row: number, region: Region, layers: number): boolean {
-    const { data, offsets } = this.rows;
+    const data = this.rows.pageOf(row);
+    const first = this.rows.startOf(row);
+    const last = this.rows.endOf(row);
     const { meter } = this.stepper;
-    if (!region.except && region.states.length * region.layers.length < offsets[row + 1] - offsets[row]) {
+    if (!region.except && region.states.length * region.layers.length < last - first) {
       meter.left -= region.states.length;
       return region.states.some((state) =>
         region.layers.some((at) => this.rows.holds(row, state * layers + at)),
       );
     }
-    for (let at = offsets[row]; at < offsets[row + 1]; at++, meter.left--) {
+    for (let at = first; at < last; at++, meter.left--) {
       if (holdsVertex(region, data[at], layers)) return true;
     }
     return false;

@@ -1,0 +1,117 @@
+import type { Command } from "commander";
+import type { EnumerationResult, Semigroup, SemigroupElement } from "../../src/analysis/semigroup.ts";
+import { splitList } from "../../src/formats/secrets/lists.ts";
+import { allEventNames, eventId, type Model, type Pair, unknownName } from "../../src/model/index.ts";
+import { Verifier } from "../../src/stream/verifier.ts";
+import { addInputOptions, type InputOptions, loadInput, repeated, wholeNumber } from "./input.ts";
+import { counted, printJson, printLines, shown } from "./terminal.ts";
+
+interface SemigroupFlags extends InputOptions {
+  json?: boolean;
+  elements?: number | true;
+  observation?: string[];
+  timeMs?: number;
+  memoryMb: number;
+}
+
+const INCOMPLETE = 3;
+const DEFAULT_LISTED = 1000;
+const MOST_LISTED = 1_000_000;
+const PROGRESS_MS = 250;
+
+const HELP = `
+Exit status: 0 complete, 2 bad input, 3 incomplete (the size is then a lower bound).
+
+Examples:
+  $ veilwatch semigroup plant.json
+  $ veilwatch semigroup plant.json --elements 20
+  $ veilwatch semigroup plant.fsm --observation open,close --json`;
+
+export function registerSemigroup(program: Command): void {
+  const command = program
+    .command("semigroup")
+    .description("enumerate all that an attacker can come to know about the start and end of a run")
+    .argument("[files...]", "the model, or its components")
+    .option(
+      "--elements [count]",
+      `list elements with a shortest word each (default: the first ${DEFAULT_LISTED})`,
+      wholeNumber(1, MOST_LISTED),
+    )
+    .option(
+      "--observation <events>",
+      "show just the element of this observation; '' is the empty one",
+      repeated,
+    )
+    .option("--time-ms <ms>", "stop after this long", wholeNumber(0, Number.MAX_SAFE_INTEGER))
+    .option("--memory-mb <mb>", "stop once the tables take this much", wholeNumber(1, 8192), 768)
+    .option("--json", "print one JSON object")
+    .addHelpText("after", HELP);
+  addInputOptions(command).action(async (files: string[], flags: SemigroupFlags) => {
+    const { document, model } = await loadInput(files, flags);
+    const { semigroup } = new Verifier(document, { semigroupMemoryMb: flags.memoryMb });
+    if (flags.observation) showElement(semigroup, readObservation(flags.observation, model), flags);
+    else showClosure(semigroup, flags);
+  });
+}
+
+function readObservation(values: string[], model: Model): string[] {
+  const has = (name: string) => eventId(model, name) >= 0;
+  const explain = (name: string) => unknownName([], "event", name, allEventNames(model)).message;
+  return values.flatMap((value) => (value === "" ? [] : splitList("--observation", value, { has, explain })));
+}
+
+function describeElement(word: string[], pairs: Pair[]): string {
+  const relation = pairs.map(([from, to]) => `${shown(from)} -> ${shown(to)}`).join(", ");
+  return `${word.map(shown).join(" ") || "(nothing observed)"}: ${relation || "(no run)"}`;
+}
+
+function showElement(semigroup: Semigroup, observation: string[], flags: SemigroupFlags): void {
+  const pairs = semigroup.elementOf(observation);
+  if (flags.json) printJson({ observation, pairs });
+  else printLines([describeElement(observation, pairs)]);
+}
+
+function showClosure(semigroup: Semigroup, flags: SemigroupFlags): void {
+  const started = performance.now();
+  const result = enumerateWithProgress(semigroup, flags.timeMs ?? Number.POSITIVE_INFINITY);
+  const timeMs = Math.round(performance.now() - started);
+  const { counters } = semigroup;
+  const listed = Math.min(result.size, flags.elements === true ? DEFAULT_LISTED : (flags.elements ?? 0));
+  const elements = firstElements(semigroup, listed);
+  if (!result.complete) process.exitCode = INCOMPLETE;
+  if (flags.json) {
+    printJson({ ...result, timeMs, counters, ...(flags.elements && { elements }) });
+    return;
+  }
+  const size = counted(result.size, "element");
+  printLines([
+    ...elements.map(({ word, pairs }) => describeElement(word, pairs)),
+    ...(flags.elements && listed < result.size ? [`... and ${counted(result.size - listed, "other")}`] : []),
+    result.complete
+      ? `${size}, that of the empty observation included (${counted(counters.products, "product")}, ${timeMs} ms)`
+      : `incomplete: at least ${size}; raise ${result.reason === "time" ? "--time-ms" : "--memory-mb"} to go further`,
+  ]);
+}
+
+function firstElements(semigroup: Semigroup, count: number): SemigroupElement[] {
+  const elements: SemigroupElement[] = [];
+  if (count === 0) return elements;
+  for (const element of semigroup.elements()) if (elements.push(element) === count) break;
+  return elements;
+}
+
+/** A terminal gets one line that is rewritten; a log gets a line a second. */
+function enumerateWithProgress(semigroup: Semigroup, timeMs: number): EnumerationResult {
+  const { stderr } = process;
+  const started = performance.now();
+  const elapsed = () => performance.now() - started;
+  for (;;) {
+    const slice = Math.min(stderr.isTTY ? PROGRESS_MS : 1000, Math.max(0, timeMs - elapsed()));
+    const result = semigroup.enumerate({ timeMs: slice });
+    if (stderr.isTTY) stderr.write("\r\x1b[K");
+    if (result.reason !== "time" || elapsed() >= timeMs) return result;
+    const megabytes = Math.ceil(semigroup.bytes / 2 ** 20);
+    const line = `${counted(result.size, "element")} so far, ${megabytes} MB, ${(elapsed() / 1000).toFixed(1)} s`;
+    stderr.write(stderr.isTTY ? line : `${line}\n`);
+  }
+}
