@@ -30,7 +30,7 @@ export interface Revision {
 export type BriefVerdict = Omit<Verdict, "witness">;
 
 export interface HistoryEntry extends Revision {
-  /** `edits` holds only the first few, and leaves `load` out and the states of a large property. */
+  /** Of all its edits. `edits` holds only the first few, without any `load` or large `setProperty`. */
   editCount: number;
   /** Whether the revision replaced the whole model. */
   loaded: boolean;

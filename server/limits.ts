@@ -1,0 +1,50 @@
+import { availableParallelism } from "node:os";
+
+const MIB = 2 ** 20;
+
+/** Each limit with its default and its meaning. The command makes a flag of each. */
+export const LIMITS = {
+  maxFrameBytes: [64 * MIB, "bytes in a frame"],
+  maxFrameValues: [8_000_000, "values in a frame"],
+  maxDepth: [32, "levels of nesting in a frame"],
+  maxNameBytes: [4096, "bytes in a name"],
+  maxModelSize: [2_000_000, "states, events, transitions and secrets in a model"],
+  maxTotalSize: [10_000_000, "the same, in all models together"],
+  maxProperties: [1000, "properties of a model"],
+  maxModels: [1000, "models"],
+  maxConnections: [4096, "connections"],
+  maxRate: [200_000, "requests a second on a connection"],
+  maxSubscriptions: [2048, "subscriptions on a connection"],
+  maxRuns: [64, "tracked runs on a connection"],
+  maxQueries: [1024, "what-if and repair queries waiting"],
+  maxBufferedBytes: [64 * MIB, "unread bytes for a connection"],
+  budgetMs: [20_000, "milliseconds of search for a revision or a query"],
+  budgetMb: [512, "megabytes of search tables for a property"],
+  closureMb: [32, "megabytes for a model's semigroup, enumerated in idle time"],
+  workers: [Math.max(4, Math.min(16, availableParallelism())), "threads that verify"],
+  workerHeapMb: [4096, "megabytes of heap for such a thread"],
+  keptRevisions: [5000, "revisions of a model kept for resuming"],
+  keptKeys: [50_000, "idempotency keys kept for a model"],
+  keptUndos: [200, "revisions that can be undone"],
+  compactBytes: [4 * MIB, "bytes of edits in a log before it is compacted"],
+  heartbeatMs: [15_000, "milliseconds between pings"],
+} as const;
+
+export type Limits = { readonly [Name in keyof typeof LIMITS]: number };
+
+/** Timers and `ws` hold their settings in 32 bits. */
+const LARGEST = 2 ** 31 - 1;
+
+export function resolveLimits(given: Partial<Limits> = {}): Limits {
+  for (const [name, value] of Object.entries(given)) {
+    if (!Object.hasOwn(LIMITS, name)) throw new Error(`there is no limit named ${name}`);
+    if (value !== undefined && !(Number.isInteger(value) && value >= 1 && value <= LARGEST)) {
+      throw new Error(`${name} must be a whole number from 1 to ${LARGEST}`);
+    }
+  }
+  const entries = Object.entries(LIMITS).map(([name, [usual]]) => [
+    name,
+    given[name as keyof Limits] ?? usual,
+  ]);
+  return Object.fromEntries(entries) as Limits;
+}
