@@ -21,6 +21,8 @@ export interface InputOptions extends Omit<AssemblyOptions, "propertiesFiles"> {
 export interface Input extends Assembly {
   /** A name for the model: those of its files, without folders and extensions. */
   readonly name: string;
+  /** Of the model and properties files that were read. */
+  readonly paths: string[];
 }
 
 const PROPERTIES_SUFFIX = ".properties.json";
@@ -76,7 +78,8 @@ export async function readFiles(files: readonly string[], options: InputOptions)
 export async function readInput(files: readonly string[], options: InputOptions): Promise<Input> {
   const read = await readFiles(files, options);
   const name = read.sources.map(({ file }) => nameParts(file).stem).join("+");
-  return { ...assemble(read.sources, read.options), name };
+  const paths = [...read.sources, ...read.options.propertiesFiles].flatMap(({ file }) => file ?? []);
+  return { ...assemble(read.sources, read.options), name, paths };
 }
 
 export async function readValidInput(

@@ -1,0 +1,101 @@
+import type { Command } from "commander";
+import { unknownName } from "../../src/model/index.ts";
+import type { Budget, Verdict } from "../../src/question/verdict.ts";
+import type { Verifier } from "../../src/stream/verifier.ts";
+import { readInput } from "../files/load.ts";
+import { describeVerdict } from "./describe-verdict.ts";
+import { addInputOptions, type Input, type InputOptions, repeated, requireProperties } from "./input.ts";
+import { isChecking, showProgress } from "./progress.ts";
+import { addSearchOptions, budgetOf, type SearchOptions, verifierOf } from "./search-options.ts";
+import { printJson, printLines, printWarnings, shown } from "./terminal.ts";
+
+interface CheckFlags extends InputOptions, SearchOptions {
+  json?: boolean;
+  property?: string[];
+  certificate?: string;
+}
+
+const EXIT = { opaque: 0, leaky: 1, unknown: 3 };
+const PROGRESS_MS = 200;
+
+const HELP = `
+Exit status: 0 all opaque, 1 a leak, 2 bad input, 3 unknown.
+
+Examples:
+  $ veilwatch check model.json
+  $ veilwatch check plant.fsm --secret s3,s4 --unobservable tick
+  $ veilwatch check plant.gen --secret vault --k 2 --shortest
+  $ veilwatch check robot.fsm doors.fsm --secret robot=room3
+  $ cat plant.fsm | veilwatch check - --secret-pair s0:s3 --json
+  $ veilwatch check model.json --time-ms 5000 --certificate proof.json`;
+
+export function registerCheck(program: Command): void {
+  const command = program
+    .command("check")
+    .description("verify a model's properties, and explain any leak")
+    .argument("<files...>", "the model, or its components; - is standard input")
+    .option("--json", "print {verdicts: [...]}")
+    .option("--property <name>", "verify only this property; may be repeated", repeated)
+    .option("--certificate <file>", "save the proof of an opaque verdict, for `certify`")
+    .addHelpText("after", HELP);
+  addSearchOptions(addInputOptions(command)).action(check);
+}
+
+async function check(files: string[], flags: CheckFlags): Promise<void> {
+  const input = await readInput(files, flags);
+  printWarnings(input.warnings);
+  let verifier = verifierOf(input, flags);
+  requireProperties(input);
+  if (flags.property) {
+    const document = { ...input.document, properties: chosenProperties(verifier, flags.property) };
+    verifier = verifierOf({ ...input, document }, flags);
+  }
+  const saveProof =
+    flags.certificate === undefined ? undefined : await proofSaver(verifier, flags.certificate, input.paths);
+
+  const verdicts = settle(verifier, budgetOf(flags));
+  if (flags.json) printJson({ verdicts, ...(input.warnings.length > 0 && { warnings: input.warnings }) });
+  else
+    printLines([
+      ...verdicts.flatMap((verdict) => describeVerdict(verdict, verifier.model)),
+      ...legend(input, verdicts),
+    ]);
+  await saveProof?.(verdicts[0], budgetOf(flags));
+  const has = (wanted: string) => verdicts.some(({ status }) => status === wanted);
+  process.exitCode = has("leaky") ? EXIT.leaky : has("unknown") ? EXIT.unknown : EXIT.opaque;
+}
+
+function legend({ parts }: Input, verdicts: Verdict[]): string[] {
+  if (parts.length === 1 || !verdicts.some(({ witness }) => witness)) return [];
+  return [`(a state reads ${parts.map(({ name }) => shown(name)).join("|")})`];
+}
+
+function chosenProperties({ model }: Verifier, wanted: string[]) {
+  const names = model.properties.map(({ name }) => name);
+  for (const name of wanted)
+    if (!names.includes(name)) throw unknownName(["--property"], "property", name, names);
+  return model.properties.filter(({ name }) => wanted.includes(name));
+}
+
+function settle(verifier: Verifier, budget: Budget): Verdict[] {
+  if (!process.stderr.isTTY) return verifier.settle(budget);
+  for (;;) {
+    const verdicts = verifier.advance(PROGRESS_MS, budget);
+    showProgress(verdicts);
+    if (!isChecking(verdicts)) return verdicts;
+  }
+}
+
+/** Refuses what it can before the search, which may be long. */
+async function proofSaver(verifier: Verifier, path: string, inputs: readonly string[]) {
+  if (verifier.model.properties.length > 1) {
+    throw new Error("a certificate is the proof of one property; choose it with --property");
+  }
+  const { refuseOverwriting, saveText } = await import("../files/save.ts");
+  await refuseOverwriting(path, inputs);
+  return async ({ property, status }: Verdict, budget: Budget) => {
+    if (status === "opaque")
+      await saveText(path, `${JSON.stringify(verifier.certificate(property, budget))}\n`);
+    else printWarnings([`the verdict is ${status}, so no certificate is written to ${path}`]);
+  };
+}

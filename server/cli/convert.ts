@@ -1,0 +1,73 @@
+import { existsSync } from "node:fs";
+import { type Command, Option } from "commander";
+import { formatOfName } from "../../src/formats/input/detect.ts";
+import { OUTPUT_FORMATS, type OutputFormat, writeModel } from "../../src/formats/write.ts";
+import { STDIN } from "../files/bytes.ts";
+import { refuseOverwriting, saveText } from "../files/save.ts";
+import { addInputOptions, type Input, type InputOptions, loadInput } from "./input.ts";
+import { printWarnings } from "./terminal.ts";
+
+interface ConvertFlags extends InputOptions {
+  output?: string;
+  to?: OutputFormat;
+}
+
+const RECORDS_CONTROL = new Set(["fsm", "gen", "supremica", "wmod", "desuma"]);
+
+const HELP = `
+Whatever the target cannot hold is named in a warning. Several components are written as their product.
+
+Examples:
+  $ veilwatch convert plant.fsm --secret s3,s4 -o model.json
+  $ veilwatch convert robot.gen doors.gen -o product.fsm
+  $ veilwatch convert model.json --to dot | dot -Tsvg > model.svg`;
+
+export function registerConvert(program: Command): void {
+  const command = program
+    .command("convert")
+    .description("write a model as JSON, .fsm, .gen or DOT")
+    .argument("<files...>", "the model, or its components; - is standard input")
+    .option("-o, --output <file>", "where to write (default: standard output)")
+    .addOption(
+      new Option("--to <format>", "default: that of the output's extension, else json").choices(
+        OUTPUT_FORMATS,
+      ),
+    )
+    .addHelpText("after", HELP);
+  addInputOptions(command).action(convert);
+}
+
+async function convert(files: string[], flags: ConvertFlags): Promise<void> {
+  const last = files[files.length - 1];
+  if (files.length > 1 && flags.output === undefined && last !== STDIN && !existsSync(last)) {
+    throw new Error(`${last} does not exist; to write it, say -o ${last}`);
+  }
+  const output = flags.output === "-" ? undefined : flags.output;
+  const format = flags.to ?? (output === undefined ? "json" : formatOfOutput(output));
+  const input = await loadInput(files, flags);
+  if (output !== undefined) await refuseOverwriting(output, input.paths);
+  const { text, warnings } = writeModel(input.document, format);
+  printWarnings([...lossesInReading(input, format), ...warnings]);
+  if (output === undefined) process.stdout.write(text);
+  else await saveText(output, text);
+}
+
+function formatOfOutput(path: string): OutputFormat {
+  const format = OUTPUT_FORMATS.find((candidate) => candidate === formatOfName(path));
+  if (format) return format;
+  throw new Error(`cannot tell from ${path} which format to write; add --to (${OUTPUT_FORMATS.join(", ")})`);
+}
+
+/** What the files said that a model does not keep, where the output could be mistaken for saying it. */
+function lossesInReading({ parts }: Input, format: OutputFormat): string[] {
+  const losses: string[] = [];
+  if (RECORDS_CONTROL.has(format) && parts.some(({ source }) => RECORDS_CONTROL.has(source.format))) {
+    losses.push("controllability is not kept: every event is written as controllable");
+  }
+  if (format !== "dot" && parts.some(({ automaton }) => automaton.silent !== undefined)) {
+    losses.push(
+      "silent moves are written as an unobservable event, on which a later product would synchronise",
+    );
+  }
+  return losses;
+}

@@ -1,0 +1,33 @@
+import { type Command, Option } from "commander";
+import type { Assembly } from "../../src/formats/assemble.ts";
+import { blaming } from "../../src/formats/parts.ts";
+import { ALGORITHMS, type Algorithm, type Budget } from "../../src/question/verdict.ts";
+import { Verifier } from "../../src/stream/verifier.ts";
+import { wholeNumber } from "./input.ts";
+
+export interface SearchOptions extends Budget {
+  algorithm?: Algorithm;
+  shortest?: boolean;
+}
+
+/** The options of the commands that verify. */
+export function addSearchOptions(command: Command): Command {
+  const options = [
+    new Option("--algorithm <name>", "how to search (default: auto)").choices(ALGORITHMS),
+    new Option("--shortest", "report a shortest observation that leaks"),
+    new Option("--time-ms <ms>", 'answer "unknown" after searching this long').argParser(
+      wholeNumber(0, Number.MAX_SAFE_INTEGER),
+    ),
+    new Option("--memory-mb <mb>", "or once a property's tables take this much").argParser(
+      wholeNumber(1, 65_536),
+    ),
+  ];
+  for (const option of options) command.addOption(option.helpGroup("Search:"));
+  return command;
+}
+
+export const budgetOf = ({ timeMs, memoryMb }: SearchOptions): Budget => ({ timeMs, memoryMb });
+
+/** Validates the input as it indexes it. The commands never undo, so it keeps no past revisions. */
+export const verifierOf = (input: Assembly, { algorithm, shortest }: SearchOptions): Verifier =>
+  blaming(input, () => new Verifier(input.document, { algorithm, shortestWitness: shortest, history: 0 }));

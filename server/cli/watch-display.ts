@@ -1,0 +1,67 @@
+import { type CheckedEdit, type Model, summarize } from "../../src/model/index.ts";
+import type { Verdict } from "../../src/question/verdict.ts";
+import type { Verifier } from "../../src/stream/verifier.ts";
+import { describeEdits } from "./describe-edits.ts";
+import { describeVerdict } from "./describe-verdict.ts";
+import type { Input } from "./input.ts";
+import { counted, printJson, printLines, shown } from "./terminal.ts";
+
+/** How `watch` tells what happens. */
+export interface Display {
+  /** `edits` is undefined for the first good model. */
+  change(verifier: Verifier, edits: readonly CheckedEdit[] | undefined, input: Input): void;
+  verdicts(verdicts: Verdict[], model: Model, stale: boolean): void;
+  /** `revision` is that of the last good model, if there is one. */
+  error(message: string, revision: number | undefined, verdicts: Verdict[]): void;
+}
+
+export const JSON_DISPLAY: Display = {
+  change({ revision, model }, edits, input) {
+    printJson({
+      type: "change",
+      revision,
+      edits: edits ?? [],
+      counts: summarize(model),
+      warnings: input.warnings,
+    });
+  },
+  verdicts(verdicts, _, stale) {
+    for (const verdict of verdicts) printJson({ type: "verdict", ...verdict, ...(stale && { stale }) });
+  },
+  error(message, revision) {
+    printJson({ type: "error", message, stale: revision !== undefined, revision });
+  },
+};
+
+const clock = () => `[${new Date().toTimeString().slice(0, 8)}]`;
+
+function describeWork({ stats }: Verdict): string {
+  const { nodesReused, nodesCreated, obligations, timeMs } = stats;
+  return `work: ${counted(nodesReused, "proof node")} reused, ${nodesCreated} new, ${counted(obligations, "obligation")} examined, ${timeMs.toFixed(1)} ms`;
+}
+
+export const TEXT_DISPLAY: Display = {
+  change({ revision, model }, edits, input) {
+    const size = `${counted(model.stateCount, "state")}, ${counted(model.transitionCount, "transition")}`;
+    const what = !edits ? size : edits.length === 0 ? "no change" : counted(edits.length, "edit");
+    printLines([
+      `${clock()} ${shown(input.name)}, revision ${revision}: ${what}`,
+      ...describeEdits(edits ?? []).map((line) => `  ${line}`),
+    ]);
+  },
+  verdicts(verdicts, model, stale) {
+    for (const verdict of verdicts) {
+      const [heading, ...details] = describeVerdict(verdict, model);
+      printLines([stale ? `${heading} (stale)` : heading, ...details, `  ${describeWork(verdict)}`]);
+    }
+  },
+  error(message, revision, verdicts) {
+    printLines([
+      `${clock()} error: ${message}`,
+      revision === undefined
+        ? "  waiting for a good save"
+        : `  keeping revision ${revision}, which is now stale`,
+      ...verdicts.map(({ property, status }) => `  ${shown(property)}: ${status} (stale)`),
+    ]);
+  },
+};
