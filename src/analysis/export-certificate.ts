@@ -1,6 +1,6 @@
+import { START } from "../engine/core/ledger.ts";
 import type { Side } from "../engine/estimates/side.ts";
 import { forEachObligation, neededNodes } from "../engine/proof/collect.ts";
-import { START } from "../engine/proof/ledger.ts";
 import type { Proof } from "../engine/proof/proof.ts";
 import type { Model } from "../model/index.ts";
 import type { Certificate, CertificateNode } from "./certificate.ts";

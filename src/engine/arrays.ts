@@ -1,14 +1,20 @@
 /** `array` itself if it has room for `length` entries, otherwise a longer copy padded with zeros. */
 export function withRoom(array: Int32Array, length: number): Int32Array {
-  if (length <= array.length) return array;
+  return length <= array.length ? array : lengthened(array, length);
+}
+
+function lengthened(array: Int32Array, length: number): Int32Array {
   // Small tables grow in bigger steps, since allocating one costs more than the memory is worth.
-  const factor = array.length < 1 << 16 ? 4 : array.length < 1 << 23 ? 2 : 1.25;
-  const longer = new Int32Array(Math.max(length, Math.ceil(array.length * factor)));
+  const now = array.length;
+  const extra = now < 1 << 12 ? 3 * now : now < 1 << 23 ? now : now >> 2;
+  const longer = new Int32Array(Math.max(length, now + extra));
   longer.set(array);
   return longer;
 }
 
-export const lowestBit = (bits: number): number => 31 - Math.clz32(bits & -bits);
+export function lowestBit(bits: number): number {
+  return 31 - Math.clz32(bits & -bits);
+}
 
 export function countBits(bits: number): number {
   const pairs = bits - ((bits >>> 1) & 0x55555555);

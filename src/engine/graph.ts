@@ -1,17 +1,14 @@
 import { type ArcChanges, forEachArc, QuestionTooLarge, type View } from "../question/index.ts";
 import { withRoom } from "./arrays.ts";
+import { type Arcs, labelBit, type Network } from "./core/network.ts";
 
 /** A monitor multiplies the model by its layers; past this many vertices or arcs the verdict is `unknown`. */
 const MAX_LAYERED_SIZE = 12_000_000;
 
-/** A one-word summary of a label, for skipping vertices that cannot have it. Silence has a bit of its own. */
-export const labelBit = (label: number): number => (label === 0 ? 1 : 2 << ((label - 1) % 31));
-
-/** The arcs in one direction: those of vertex `v` are `start[v]` up to `end[v]`, sorted by label. */
-export class Adjacency {
+/** The arcs in one direction, with room to change: those of vertex `v` are `start[v]` up to `end[v]`. */
+export class Adjacency implements Arcs {
   start: Int32Array;
   end: Int32Array;
-  /** The `labelBit`s of each vertex's arcs. */
   labelBits: Int32Array;
   labels: Int32Array;
   targets: Int32Array;
@@ -109,7 +106,7 @@ export class Adjacency {
 }
 
 /** The one transition table that all positions share, in both directions. It follows the model's edits. */
-export class Graph {
+export class Graph implements Network {
   readonly layers: number;
   readonly forward: Adjacency;
   readonly backward: Adjacency;

@@ -1,9 +1,11 @@
 import type { ArcChanges } from "../question/index.ts";
-import type { Counters } from "./counters.ts";
-import { Arena, type Blocks } from "./estimates/arena.ts";
+import type { Counters } from "./core/counters.ts";
+import { DEPTH_FIRST, SMALLEST_FIRST } from "./core/search.ts";
+import { Arena, type Blocks, paintBoth } from "./estimates/arena.ts";
 import type { Graph } from "./graph.ts";
-import { copyLedger, neededNodes } from "./proof/collect.ts";
+import { footprint, moveProofs } from "./proof/collect.ts";
 import { type Outcome, Proof } from "./proof/proof.ts";
+import { MAX_SPRINT_BYTES, Sprint, type Standing } from "./sprint/sprint.ts";
 import type { Strategy } from "./strategies.ts";
 
 /** Work that a kept proof may spend on one repair, beyond twice a fresh search, before fresh ones join in. */
@@ -14,20 +16,27 @@ const NO_CHANGES: ArcChanges = { added: [], removed: [] };
 
 interface Racer {
   readonly strategy: Strategy;
-  proof?: Proof;
-  /** Work in the present race. */
+  /** Work in the present race or repair. */
   spent: number;
+  proof?: Proof;
+  /** In place of a proof, during a sprint. */
+  standing?: Standing;
 }
 
-/**
- * Searches that take turns on one question. The first to decide keeps its proof, alone, for later edits.
- */
+export interface Lineup {
+  readonly strategies: readonly Strategy[];
+  /** Whether a race from cold begins in WebAssembly. */
+  readonly sprints: boolean;
+}
+
+/** Searches that take turns on one question. The first to decide keeps its proof, alone, for later edits. */
 export class Portfolio {
+  /** The work of the last race's winner: the estimate of what a fresh search costs. */
+  freshWork = 0;
   /** Never empty. The first is the last winner, or else the first strategy. */
   private racers: Racer[];
   private racing = true;
-  /** The work of the last race's winner: the estimate of what a fresh search costs. */
-  freshWork = 0;
+  private sprint: Sprint | undefined;
   /** The size of the tables when they last held no garbage. */
   private cleanFootprint = 0;
   /** The memory limit under which searches were last given up. */
@@ -36,14 +45,15 @@ export class Portfolio {
   constructor(
     private readonly graph: Graph,
     private blocks: Blocks,
-    private readonly strategies: readonly Strategy[],
+    readonly lineup: Lineup,
     private readonly counters: Counters,
   ) {
-    this.racers = strategies.map((strategy) => ({ strategy, spent: 0 }));
+    this.racers = lineup.strategies.map((strategy) => ({ strategy, spent: 0 }));
   }
 
-  /** The proof that decided last, or the first to have started. */
+  /** The proof that decided last, or the first to have started. Asking for it ends a sprint. */
   get leader(): Proof | undefined {
+    this.land();
     return this.racers[0].proof;
   }
 
@@ -51,13 +61,21 @@ export class Portfolio {
     return this.racers[0].strategy;
   }
 
+  /** The size of the leader's proof. */
+  get progress(): { nodes: number; reused: number; frontier: number } {
+    const { proof, standing } = this.racers[0];
+    if (!proof) return { nodes: standing?.nodes ?? 0, reused: 0, frontier: standing?.frontier ?? 0 };
+    const nodes = proof.ledger.standingNodes;
+    return { nodes, reused: Math.max(0, nodes - proof.created), frontier: proof.frontier.size };
+  }
+
   /** The leader's arena, for witnesses. */
   get arena(): Arena {
-    return this.proofOf(this.racers[0]).arena;
+    return (this.leader ?? this.start(this.racers[0])).arena;
   }
 
   get bytes(): number {
-    let bytes = 0;
+    let bytes = this.sprint?.bytes ?? 0;
     for (const arena of this.arenas()) bytes += arena.bytes;
     for (const { proof } of this.racers) bytes += proof?.bytes ?? 0;
     return bytes;
@@ -67,43 +85,42 @@ export class Portfolio {
     for (const { proof } of this.racers) if (proof) proof.created = 0;
   }
 
-  mayUse(strategy: Strategy): boolean {
-    return this.strategies.includes(strategy);
-  }
-
   /** Carries on with a proof that was saved, as if it had just won. */
   resume(strategy: Strategy, proof: Proof, freshWork: number): void {
-    this.racers = [{ strategy, proof, spent: 0 }];
-    this.racing = false;
-    this.freshWork = freshWork;
-    this.cleanFootprint = footprint(proof);
+    this.racers = [{ strategy, proof, spent: freshWork }];
+    this.crown(this.racers[0], proof);
   }
 
   /** Gives one search a turn of at most about `allowance` steps. */
   run(allowance: number): Outcome {
-    const turn = ({ spent, strategy }: Racer) => (spent + strategy.delay) / strategy.share;
-    const racer = this.racers.reduce((best, other) => (turn(other) < turn(best) ? other : best));
-    const proof = this.proofOf(racer);
-    const before = proof.work;
-    const outcome = proof.run(
-      this.racers.length > 1 ? Math.min(allowance, 2000 + racer.spent / 8) : allowance,
-    );
-    racer.spent += proof.work - before;
-    if (outcome) this.crown(racer, proof);
+    const racer = this.nextRacer();
+    const turn = this.racers.length > 1 ? Math.min(allowance, 2000 + Math.floor(racer.spent / 4)) : allowance;
+    if (this.isCold()) this.beginSprint();
+    if (this.sprint) {
+      racer.standing = this.sprint.advance(racer.strategy, turn);
+      racer.spent += racer.standing.work;
+      if (racer.standing.decided) this.racers = [racer];
+      if (racer.standing.decided || this.sprint.bytes > MAX_SPRINT_BYTES) this.land();
+    } else racer.spent += (racer.proof ?? this.start(racer)).advance(turn);
+
+    const outcome = racer.proof?.outcome;
+    if (racer.proof && outcome) this.crown(racer, racer.proof);
     else if (!this.racing && racer.spent > PATIENCE + 2 * this.freshWork) this.startRace();
     return outcome;
   }
 
-  /** Gives up searches, largest first, until the rest fit. False if even one is too much. */
+  /** Gives up searches, the furthest from done first, until the rest fit. False if even one is too much. */
   fitInto(limit: number): boolean {
-    if (!this.leader) return Arena.bytesFor(this.graph, this.blocks) <= limit;
+    if (this.isCold()) return Arena.bytesFor(this.graph, this.blocks) <= limit;
     if (limit > this.crampedAt) this.startRace();
+    if (this.sprint && this.sprint.bytes > limit) this.land();
     while (this.bytes > limit) {
       const started = this.racers.filter(({ proof }) => proof);
-      if (started.length === 1) return false;
-      const bulk = ({ proof }: Racer) => proof?.openObligations ?? 0;
-      const largest = started.reduce((most, other) => (bulk(other) >= bulk(most) ? other : most));
-      this.racers = started.filter((racer) => racer !== largest);
+      const open = ({ proof }: Racer) => proof?.frontier.size ?? 0;
+      // A proof that is already whole needs no more memory to say so.
+      if (started.length === 1) return open(started[0]) === 0;
+      const furthest = started.reduce((most, other) => (open(other) >= open(most) ? other : most));
+      this.racers = started.filter((racer) => racer !== furthest);
       this.crampedAt = limit;
     }
     return true;
@@ -111,40 +128,84 @@ export class Portfolio {
 
   /** Follows changes already made to the graph, and perhaps a new question. */
   follow(changes: ArcChanges, question?: Blocks): void {
+    this.land();
     if (question) this.blocks = question;
     for (const arena of this.arenas()) {
       const blocks = question && arena.place(question);
-      const home = arena.fits(blocks) ? arena : this.move(arena, blocks ?? arena.place());
-      const impact = home.follow(changes, blocks);
-      for (const { proof } of this.racers) if (proof?.arena === home) proof.absorb(impact);
+      this.absorb(
+        arena.fits(blocks) ? arena : this.move(arena, blocks ?? arena.place(), false),
+        changes,
+        blocks,
+      );
     }
   }
 
   /** Drops what the start no longer relies on, once the tables have doubled. */
   collectGarbage(force = false): void {
-    const proof = this.leader;
+    const { proof } = this.racers[0];
     if (!proof || this.racing) return;
     // While a leak stands, the nodes that its undoing will need again look like garbage.
-    const factor = proof.openObligations === 0 ? 2 : 4;
+    const factor = proof.frontier.size === 0 ? 2 : 4;
     if (!force && footprint(proof) < factor * this.cleanFootprint + MIN_GARBAGE) return;
-    const impact = this.move(proof.arena, proof.arena.place(), true).follow(NO_CHANGES);
-    const moved = this.proofOf(this.racers[0]);
-    moved.absorb(impact);
-    this.cleanFootprint = footprint(moved);
+    this.absorb(this.move(proof.arena, proof.arena.place(), true), NO_CHANGES);
+    this.cleanFootprint = footprint(this.racers[0].proof ?? proof);
   }
 
-  /** Moves the proofs of an arena into a new one, which has room for `blocks` and holds no garbage. */
-  private move(arena: Arena, blocks: Blocks, inStep = false): Arena {
-    const home = new Arena(this.graph, blocks, arena.backward, arena);
-    for (const racer of this.racers) {
-      const old = racer.proof;
-      if (old?.arena !== arena) continue;
-      const needed = neededNodes(old.ledger, inStep ? arena.secret : undefined);
-      racer.proof = new Proof(home, old.tactics, this.counters, copyLedger(old.ledger, needed, arena, home));
-      racer.proof.leak = old.leak;
-      racer.proof.created = old.created;
+  private absorb(arena: Arena, changes: ArcChanges, blocks?: Blocks): void {
+    const impact = arena.follow(changes, blocks);
+    for (const { proof } of this.racers) if (proof?.arena === arena) proof.absorb(impact);
+  }
+
+  private move(arena: Arena, blocks: Blocks, inStep: boolean): Arena {
+    const movers = this.racers.filter(({ proof }) => proof?.arena === arena);
+    const moved = moveProofs(
+      arena,
+      movers.flatMap(({ proof }) => proof ?? []),
+      blocks,
+      inStep,
+      this.counters,
+    );
+    movers.forEach((racer, at) => {
+      racer.proof = moved[at];
+    });
+    return moved[0].arena;
+  }
+
+  private nextRacer(): Racer {
+    const place = ({ spent, strategy }: Racer) => (spent + strategy.delay) / strategy.share;
+    let next = this.racers[0];
+    for (const racer of this.racers) if (place(racer) < place(next)) next = racer;
+    return next;
+  }
+
+  private isCold(): boolean {
+    return !this.racers[0].proof && !this.sprint;
+  }
+
+  private beginSprint(): void {
+    const { graph, blocks } = this;
+    const fits = 4 * Arena.bytesFor(graph, blocks) + graph.bytes < MAX_SPRINT_BYTES;
+    if (this.lineup.sprints && fits)
+      this.sprint = Sprint.begin(graph, paintBoth(graph, blocks), this.counters);
+  }
+
+  private land(): void {
+    this.sprint?.land(this.racers.map(({ strategy }) => strategy)).forEach((proof, at) => {
+      this.racers[at].proof = proof;
+    });
+    this.sprint = undefined;
+  }
+
+  private start(racer: Racer): Proof {
+    const { backward, tactics } = racer.strategy;
+    let arena = this.arenas().find((other) => other.backward === backward);
+    if (!arena) {
+      arena = new Arena(this.graph, paintBoth(this.graph, this.blocks), backward);
+      arena.prepare();
     }
-    return home;
+    racer.proof = new Proof(arena, tactics, this.counters);
+    this.counters.freshSearches++;
+    return racer.proof;
   }
 
   private crown(racer: Racer, proof: Proof): void {
@@ -155,28 +216,18 @@ export class Portfolio {
       this.freshWork = racer.spent;
       this.cleanFootprint = footprint(proof);
       // Depth first is for finding a first leak; it would build a needlessly large proof.
-      if (proof.tactics.order === "depth") proof.tactics = { ...proof.tactics, order: "smallest" };
+      if (proof.order === DEPTH_FIRST) proof.order = SMALLEST_FIRST;
     }
     racer.spent = 0;
     this.collectGarbage();
   }
 
   private startRace(): void {
-    const idle = this.strategies.filter(
-      (strategy) => !this.racing || this.racers.every((racer) => racer.strategy !== strategy),
-    );
+    const running = this.racing ? this.racers.map(({ strategy }) => strategy) : [];
+    const idle = this.lineup.strategies.filter((strategy) => !running.includes(strategy));
     this.racers.push(...idle.map((strategy) => ({ strategy, spent: 0 })));
     this.racing = true;
     this.crampedAt = Number.POSITIVE_INFINITY;
-  }
-
-  private proofOf(racer: Racer): Proof {
-    if (racer.proof) return racer.proof;
-    const { backward, tactics } = racer.strategy;
-    const shared = this.arenas().find((arena) => arena.backward === backward);
-    racer.proof = new Proof(shared ?? new Arena(this.graph, this.blocks, backward), tactics, this.counters);
-    this.counters.freshSearches++;
-    return racer.proof;
   }
 
   private arenas(): Arena[] {
@@ -185,9 +236,3 @@ export class Portfolio {
     return arenas;
   }
 }
-
-const footprint = ({ arena, ledger }: Proof): number =>
-  arena.secret.sets.footprint +
-  arena.nonsecret.sets.footprint +
-  8 * (ledger.nodes + ledger.obligations) +
-  3 * ledger.covers;

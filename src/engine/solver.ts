@@ -1,10 +1,11 @@
 import type { Algorithm, ArcChanges, Path, Question } from "../question/index.ts";
-import { zeroCounters } from "./counters.ts";
+import { Counters } from "./core/counters.ts";
+import { EMPTY } from "./core/set-table.ts";
 import type { Graph } from "./graph.ts";
 import { Portfolio } from "./portfolio.ts";
 import type { Outcome } from "./proof/proof.ts";
 import { TrellisSearch } from "./semigroup/trellis.ts";
-import { SHORTEST, strategiesOf } from "./strategies.ts";
+import { SHORTEST, type Strategy, strategiesOf } from "./strategies.ts";
 
 export type Answer =
   | { readonly status: "opaque"; readonly vacuous: boolean }
@@ -15,12 +16,13 @@ export type Answer =
 export interface SolverOptions {
   readonly algorithm: Algorithm;
   readonly shortestWitness: boolean;
+  readonly webAssembly: boolean;
 }
 
 /** A semigroup closure of the same graph. Once complete, it answers any question by a scan. */
 export interface Closure {
   readonly progress: { size: number; complete: boolean };
-  decide(question: Question): Outcome;
+  decide(question: Question, work: number): Outcome;
 }
 
 /** A closure of up to this many elements is scanned at once; a larger one only when the proof is slower. */
@@ -31,7 +33,7 @@ const MEMORY: Answer = { status: "memory" };
 
 /** Decides one question, a turn at a time, and keeps its work across edits. */
 export class Solver {
-  readonly counters = zeroCounters();
+  readonly counters = new Counters();
   readonly portfolio: Portfolio;
   private trellis: TrellisSearch | undefined;
   private shortener: Portfolio | undefined;
@@ -48,7 +50,7 @@ export class Solver {
     private readonly options: SolverOptions,
     private readonly closure?: Closure,
   ) {
-    this.portfolio = new Portfolio(graph, question, strategiesOf(options.algorithm), this.counters);
+    this.portfolio = this.portfolioOf(strategiesOf(options.algorithm));
   }
 
   get strategy(): string {
@@ -56,13 +58,14 @@ export class Solver {
     return this.decidedByClosure ? "semigroup" : this.portfolio.strategy.name;
   }
 
-  get nodes(): number {
-    return this.trellis?.size ?? this.portfolio.leader?.ledger.standingNodes ?? 0;
+  get progress(): Portfolio["progress"] {
+    if (!this.trellis) return this.portfolio.progress;
+    return { nodes: this.trellis.size, reused: 0, frontier: 0 };
   }
 
   /** Starts the counters again. */
   beginRevision(): void {
-    Object.assign(this.counters, zeroCounters());
+    this.counters.reset();
     this.portfolio.beginRevision();
   }
 
@@ -82,15 +85,10 @@ export class Solver {
   /** Takes one turn of about `allowance` elementary steps. */
   run(allowance: number, memoryBytes: number): Answer {
     if (this.leak) return this.shorten(this.leak, allowance, memoryBytes);
-    const spare = memoryBytes - (this.trellis?.bytes ?? 0);
-    // A proof that is already whole needs no memory to say so.
-    if (!this.portfolio.fitInto(spare) && this.portfolio.leader?.openObligations !== 0) return MEMORY;
+    if (!this.portfolio.fitInto(memoryBytes - (this.trellis?.bytes ?? 0))) return MEMORY;
     const outcome = this.search(allowance);
     if (!outcome) return OPEN;
-    if (outcome === "opaque") {
-      this.secretPath ??= this.portfolio.arena.secretPaths.any() ?? "none";
-      return { status: "opaque", vacuous: this.secretPath === "none" };
-    }
+    if (outcome === "opaque") return { status: "opaque", vacuous: this.isVacuous() };
     const path = this.pathOf(outcome);
     const isShortest = this.options.algorithm === "trellis" || outcome.length === 0;
     const final = isShortest || !this.options.shortestWitness;
@@ -113,18 +111,30 @@ export class Solver {
     const { size, complete } = this.closure.progress;
     const worthwhile = size <= QUICK_SCAN + this.workOnNewQuestion / SCAN_WORK_PER_ELEMENT;
     this.workOnNewQuestion += allowance;
-    return complete && worthwhile ? this.closure.decide(this.question) : undefined;
+    return complete && worthwhile ? this.closure.decide(this.question, allowance) : undefined;
   }
 
   /** A kept proof's words are not shortest after edits, so this search starts afresh. */
   private shorten(leak: Path, allowance: number, memoryBytes: number): Answer {
-    this.shortener ??= new Portfolio(this.graph, this.question, SHORTEST, this.counters);
+    this.shortener ??= this.portfolioOf(SHORTEST);
     if (!this.shortener.fitInto(memoryBytes - this.portfolio.bytes)) return MEMORY;
     const outcome = this.shortener.run(allowance);
     if (outcome === "opaque") throw new Error("two searches disagree about a leak");
     return outcome
       ? { status: "leaky", path: this.pathOf(outcome), final: true }
       : { status: "leaky", path: leak, final: false };
+  }
+
+  private portfolioOf(strategies: readonly Strategy[]): Portfolio {
+    const lineup = { strategies, sprints: this.options.webAssembly };
+    return new Portfolio(this.graph, this.question, lineup, this.counters);
+  }
+
+  private isVacuous(): boolean {
+    const { arena } = this.portfolio;
+    if (arena.secret.livenessIsExact) return arena.secret.start() === EMPTY;
+    this.secretPath ??= arena.secretPaths.any() ?? "none";
+    return this.secretPath === "none";
   }
 
   private pathOf(word: readonly number[]): Path {

@@ -1,5 +1,8 @@
 import type { Algorithm } from "../question/index.ts";
-import type { Order, Tactics } from "./proof/proof.ts";
+import { BREADTH_FIRST, DEPTH_FIRST, SMALLEST_FIRST } from "./core/search.ts";
+import type { Tactics } from "./proof/proof.ts";
+
+const ORDERS = { smallest: SMALLEST_FIRST, depth: DEPTH_FIRST, breadth: BREADTH_FIRST };
 
 export interface Strategy {
   readonly name: string;
@@ -11,10 +14,15 @@ export interface Strategy {
   readonly delay: number;
 }
 
-const antichain = (direction: "forward" | "backward", order: Order, share = 1, delay = 0): Strategy => ({
+const antichain = (
+  direction: "forward" | "backward",
+  order: keyof typeof ORDERS,
+  share = 1,
+  delay = 0,
+): Strategy => ({
   name: `${direction}-${order}`,
   backward: direction === "backward",
-  tactics: { order, prunes: true },
+  tactics: { order: ORDERS[order], prunes: true },
   share,
   delay,
 });
@@ -23,7 +31,7 @@ const FORWARD_SMALLEST = antichain("forward", "smallest");
 const OBSERVER: Strategy = {
   ...FORWARD_SMALLEST,
   name: "observer",
-  tactics: { order: "breadth", prunes: false },
+  tactics: { order: BREADTH_FIRST, prunes: false },
 };
 
 /** Both find a shortest leak. */

@@ -1,3 +1,7 @@
+import { SILENT } from "./labels.ts";
+
+export { MARKER, SILENT } from "./labels.ts";
+
 /**
  * The one question: is every word of a secret block also a word of a nonsecret block?
  *
@@ -22,11 +26,6 @@ export interface Region {
   readonly states: readonly number[];
   readonly except: boolean;
 }
-
-/** The label of an arc that the attacker does not see. */
-export const SILENT = 0;
-/** A letter that no event has: it marks the step that a K-step or infinite-step question is about. */
-export const MARKER = 1;
 
 export const labelOfEvent = (event: number): number => event + 2;
 export const eventOfLabel = (label: number): number => label - 2;

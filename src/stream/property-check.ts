@@ -1,3 +1,4 @@
+import { Counters } from "../engine/core/counters.ts";
 import { Graph } from "../engine/graph.ts";
 import type { Proof } from "../engine/proof/proof.ts";
 import { restoreProof, saveProof } from "../engine/proof/saved.ts";
@@ -148,7 +149,7 @@ export class PropertyCheck {
   /** The finished proof of an opaque property. If the semigroup decided, this is what searches for one. */
   finishedProof(memoryBytes: number): Proof {
     const { portfolio } = this.prepare();
-    while (portfolio.leader?.openObligations === 0 || portfolio.fitInto(memoryBytes)) {
+    while (portfolio.fitInto(memoryBytes)) {
       const outcome = portfolio.run(1_000_000);
       if (outcome === "opaque" && portfolio.leader) return portfolio.leader;
       if (outcome) throw new Error("two searches disagree about a leak");
@@ -175,7 +176,8 @@ export class PropertyCheck {
     try {
       const { graph, portfolio, counters } = this.prepare();
       const strategy = ALL_STRATEGIES.find(({ name }) => name === saved.strategy);
-      if (!strategy || saved.layers !== graph.layers || !portfolio.mayUse(strategy)) return false;
+      if (!strategy || saved.layers !== graph.layers || !portfolio.lineup.strategies.includes(strategy))
+        return false;
       portfolio.resume(
         strategy,
         restoreProof(graph, saved, strategy.backward, strategy.tactics, counters),
@@ -217,20 +219,20 @@ export class PropertyCheck {
   private stats(): Stats {
     if (this.keptStats) return { ...this.keptStats };
     const { solver } = this;
-    const proof = solver?.portfolio.leader;
-    const counters = solver?.counters;
+    const counters = solver?.counters ?? new Counters();
+    const progress = solver?.progress ?? { nodes: 0, reused: 0, frontier: 0 };
     return {
       strategy: solver?.strategy ?? "none",
       timeMs: Math.round(this.timeMs * 1000) / 1000,
-      obligations: counters?.obligations ?? 0,
-      reopened: counters?.reopened ?? 0,
-      successors: counters?.successors ?? 0,
-      nodesCreated: counters?.nodesCreated ?? 0,
-      nodesReused: proof ? Math.max(0, proof.ledger.standingNodes - proof.created) : 0,
-      nodesRetired: counters?.nodesRetired ?? 0,
-      nodes: solver?.nodes ?? 0,
-      frontier: proof?.openObligations ?? 0,
-      freshSearches: counters?.freshSearches ?? 0,
+      obligations: counters.obligations,
+      reopened: counters.reopened,
+      successors: counters.successors,
+      nodesCreated: counters.nodesCreated,
+      nodesReused: progress.reused,
+      nodesRetired: counters.nodesRetired,
+      nodes: progress.nodes,
+      frontier: progress.frontier,
+      freshSearches: counters.freshSearches,
     };
   }
 }

@@ -24,6 +24,8 @@ export interface VerifierOptions {
   algorithm?: Algorithm;
   /** Follow each leak with a search for a shortest observation that leaks. */
   shortestWitness?: boolean;
+  /** False keeps every search in JavaScript, as happens anyway where WebAssembly is not to be had. */
+  webAssembly?: boolean;
   /** The number of the first revision; 0 by default. */
   revision?: number;
   /** How many past revisions stay readable and can be undone; 1,000 by default. */
@@ -101,8 +103,13 @@ export class Verifier {
 
   /** @internal */
   get checks(): Checks {
-    const { algorithm = "auto", shortestWitness = false, semigroupMemoryMb } = this.options;
-    this.derived ??= new Checks(this.model, { algorithm, shortestWitness }, semigroupMemoryMb);
+    const {
+      algorithm = "auto",
+      shortestWitness = false,
+      webAssembly = true,
+      semigroupMemoryMb,
+    } = this.options;
+    this.derived ??= new Checks(this.model, { algorithm, shortestWitness, webAssembly }, semigroupMemoryMb);
     return this.derived;
   }
 

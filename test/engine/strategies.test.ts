@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { zeroCounters } from "../../src/engine/counters.ts";
+import { Counters } from "../../src/engine/core/counters.ts";
 import { Graph } from "../../src/engine/graph.ts";
 import { Portfolio } from "../../src/engine/portfolio.ts";
 import { ALL_STRATEGIES } from "../../src/engine/strategies.ts";
@@ -14,10 +14,10 @@ import { leaksAfter, oracle } from "../support/oracle.ts";
 const PAIR_KINDS = ["initial-final", "current-state", "initial-state"];
 
 /** Drives searches directly, so that edits also land in the middle of one and garbage goes at any time. */
-function followsEdits(strategies, document, steps) {
+function followsEdits(lineup, document, steps) {
   let model = createModel(document);
   const graph = new Graph({ model, monitor: PLAIN });
-  const portfolio = new Portfolio(graph, lower(model, model.properties[0]), strategies, zeroCounters());
+  const portfolio = new Portfolio(graph, lower(model, model.properties[0]), lineup, new Counters());
   for (const { batch, turns, collects } of [{ batch: [], turns: 3 }, ...steps, { batch: [] }]) {
     const step = unlessRejected(() => transact(model, resolveBatch(batch, toDocument(model))));
     if (!step) continue;
@@ -86,15 +86,13 @@ const wide = (() => {
         some.map((copy) => ({ op: "addTransition", from: `${copy}${from}`, event: on, to: `${copy}${to}` })),
       ),
     fc.tuple(fc.record({ nth: fc.nat(100) })),
-    fc
-      .tuple(copies, index, index)
-      .map(([some, from, to]) =>
-        some.map((copy) => ({
-          op: copy === "s" ? "addSecret" : "addNonsecret",
-          name: "first",
-          item: [`${copy}${from}`, `${copy}${to}`],
-        })),
-      ),
+    fc.tuple(copies, index, index).map(([some, from, to]) =>
+      some.map((copy) => ({
+        op: copy === "s" ? "addSecret" : "addNonsecret",
+        name: "first",
+        item: [`${copy}${from}`, `${copy}${to}`],
+      })),
+    ),
     fc
       .nat(3)
       .map((group) => [...Array(12).keys()].map((at) => ({ op: "addState", state: `extra${group}-${at}` }))),
@@ -107,15 +105,18 @@ describe.each([
   ["a race of all", ALL_STRATEGIES.map((strategy) => ({ ...strategy, delay: 0 }))],
 ])("%s", (_, strategies) => {
   test("agrees with the definition and keeps the invariants", () => {
-    const law = fc.property(documentOf(PAIR_KINDS), stepsOf(batchOf(PAIR_KINDS)), (document, steps) =>
-      followsEdits(strategies, document, steps),
+    const law = fc.property(
+      documentOf(PAIR_KINDS),
+      stepsOf(batchOf(PAIR_KINDS)),
+      fc.boolean(),
+      (document, steps, sprints) => followsEdits({ strategies, sprints }, document, steps),
     );
     fc.assert(law, runs(60));
   });
 
   test("does so with many blocks, as the layout grows", () => {
-    const law = fc.property(wide.document, stepsOf(wide.batch), (document, steps) =>
-      followsEdits(strategies, document, steps),
+    const law = fc.property(wide.document, stepsOf(wide.batch), fc.boolean(), (document, steps, sprints) =>
+      followsEdits({ strategies, sprints }, document, steps),
     );
     fc.assert(law, runs(6));
   });

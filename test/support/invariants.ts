@@ -1,4 +1,4 @@
-import { NONE, OPEN, START } from "../../src/engine/proof/ledger.ts";
+import { NONE, OPEN, START } from "../../src/engine/core/ledger.ts";
 import { holdsVertex } from "../../src/question/index.ts";
 
 /** One side of a proof as plain sets of "block:vertex", worked out from the graph and the blocks alone. */

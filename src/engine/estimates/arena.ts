@@ -1,12 +1,20 @@
 import { type ArcChanges, type Question, SILENT } from "../../question/index.ts";
+import { Layout } from "../core/layout.ts";
+import { Sides } from "../core/sides.ts";
 import type { Graph } from "../graph.ts";
-import { Dominance } from "./dominance.ts";
-import { Layout } from "./layout.ts";
+import { type Painting, paint } from "./painting.ts";
 import { PathFinder } from "./paths.ts";
 import { type Disturbance, Side } from "./side.ts";
 import { assignSlots } from "./slots.ts";
 
 export type Blocks = Pick<Question, "secret" | "nonsecret">;
+
+export type Paintings = Readonly<Record<keyof Blocks, Painting>>;
+
+export const paintBoth = (graph: Graph, { secret, nonsecret }: Blocks): Paintings => ({
+  secret: paint(graph, secret),
+  nonsecret: paint(graph, nonsecret),
+});
 
 /** What an edit means for the proofs in an arena. */
 export interface Impact {
@@ -22,38 +30,30 @@ export interface Impact {
   readonly dominanceLost: boolean;
 }
 
-/** Both sides of a question in one direction. Searches in the same direction share its estimates. */
-export class Arena {
-  readonly secret: Side;
-  readonly nonsecret: Side;
-  dominance: Dominance;
+/** Both sides of a question in one direction, following edits. */
+export class Arena extends Sides {
+  declare readonly secret: Side;
+  declare readonly nonsecret: Side;
   private finder: PathFinder | undefined;
-  /** Built over an older arena and not yet given its blocks. */
-  private provisional: boolean;
+  /** The dominators of the arena that this one takes over from, until it has followed an edit. */
+  private inherited: { dominators: Int32Array; lanes: number } | undefined;
 
   static bytesFor(graph: Graph, { secret, nonsecret }: Blocks): number {
     const bytes = (blocks: number) => Side.bytesFor(new Layout(graph.vertices, blocks));
     return bytes(secret.length) + bytes(nonsecret.length);
   }
 
+  /** `prepare`, `carry` or `takeOver` must follow. */
   constructor(
     readonly graph: Graph,
-    blocks: Blocks,
+    { secret, nonsecret }: Paintings,
     readonly backward: boolean,
-    older?: Arena,
   ) {
-    this.secret = new Side(graph, blocks.secret, backward, older?.secret);
-    this.nonsecret = new Side(graph, blocks.nonsecret, backward, older?.nonsecret);
-    this.dominance = older?.dominance ?? new Dominance(this.secret, this.nonsecret);
-    this.provisional = older !== undefined;
+    super(new Side(graph, secret, backward), new Side(graph, nonsecret, backward));
   }
 
   get bytes(): number {
     return this.secret.bytes + this.nonsecret.bytes;
-  }
-
-  get work(): number {
-    return this.secret.work + this.nonsecret.work;
   }
 
   /** Changes whenever an edit matters to either side. */
@@ -66,11 +66,11 @@ export class Arena {
     return this.finder;
   }
 
-  /** Whether a word, read in the arena's direction, is secret and not nonsecret. */
-  leaks(word: readonly number[]): boolean {
-    return (
-      this.secret.accepts(this.secret.after(word)) && !this.nonsecret.accepts(this.nonsecret.after(word))
-    );
+  /** Starts from an older arena's live positions, so that the next `follow` sees which ones revive. */
+  takeOver({ secret, nonsecret, dominance }: Arena): void {
+    this.secret.inheritLiveness(secret);
+    this.nonsecret.inheritLiveness(nonsecret);
+    this.inherited = { dominators: dominance.dominators, lanes: nonsecret.layout.lanes };
   }
 
   /** The blocks of a new question in this arena's slots, or the present ones. */
@@ -102,19 +102,27 @@ export class Arena {
     secret.followArcs(changes, grown, undefined);
     nonsecret.followArcs(changes, undefined, shrunk);
 
-    const blocks = newBlocks ?? (this.provisional ? this.place() : undefined);
+    const blocks = newBlocks ?? (this.inherited ? this.place() : undefined);
     let dominanceLost = false;
     if (blocks) {
       secret.replaceBlocks(blocks.secret, grown);
       nonsecret.replaceBlocks(blocks.nonsecret);
-      const older = this.dominance;
-      this.dominance = new Dominance(secret, nonsecret);
-      dominanceLost = !this.dominance.includes(older);
-      this.provisional = false;
+      dominanceLost = this.renewDominance();
     }
     const start = [stepsIntoEntries(secret, grown), stepsIntoEntries(nonsecret, shrunk)].includes(true);
     const steps = { secretSteps: grown.steps, nonsecretSteps: shrunk.steps };
     return { ...steps, start, blocks: newBlocks !== undefined, dominanceLost };
+  }
+
+  /** Says whether some of the old dominance is gone. */
+  private renewDominance(): boolean {
+    const { lanes } = this.nonsecret.layout;
+    const old = this.inherited ?? { dominators: this.dominance.dominators, lanes };
+    this.inherited = undefined;
+    this.dominance.compute();
+    const now = (at: number) =>
+      this.dominance.dominators[Math.floor(at / old.lanes) * lanes + (at % old.lanes)];
+    return old.dominators.some((blocks, at) => (blocks & ~now(at)) !== 0);
   }
 }
 

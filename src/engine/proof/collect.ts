@@ -1,6 +1,8 @@
-import type { Arena } from "../estimates/arena.ts";
+import type { Counters } from "../core/counters.ts";
+import { Ledger, NONE, START } from "../core/ledger.ts";
+import { Arena, type Blocks, paintBoth } from "../estimates/arena.ts";
 import type { Side } from "../estimates/side.ts";
-import { Ledger, NONE, START } from "./ledger.ts";
+import { Proof } from "./proof.ts";
 
 /** Calls `visit` for the start, if `node` is NONE, or for each obligation of the node. */
 export function forEachObligation(ledger: Ledger, node: number, visit: (obligation: number) => void): void {
@@ -36,7 +38,7 @@ export function neededNodes(ledger: Ledger, secret?: Side): Uint8Array {
 }
 
 /** Copies the `needed` nodes, and the words that lead to them, from one arena into another. */
-export function copyLedger(old: Ledger, needed: Uint8Array, from: Arena, to: Arena): Ledger {
+function copyLedger(old: Ledger, needed: Uint8Array, from: Arena, to: Arena): Ledger {
   const onPath = needed.slice();
   for (let node = old.nodes - 1; node >= 0; node--) {
     if (onPath[node] && old.parentOf[node] !== NONE) onPath[old.parentOf[node]] = 1;
@@ -71,4 +73,32 @@ export function copyLedger(old: Ledger, needed: Uint8Array, from: Arena, to: Are
   copy(START);
   for (let node = 0; node < old.nodes; node++) if (needed[node]) forEachObligation(old, node, copy);
   return ledger;
+}
+
+/**
+ * Moves the proofs of an arena into a new one that has room for `blocks` and holds no garbage, and which must
+ * `follow` next. `inStep` says that the proofs have already absorbed all that has happened to the graph.
+ */
+export function moveProofs(
+  arena: Arena,
+  proofs: Proof[],
+  blocks: Blocks,
+  inStep: boolean,
+  counters: Counters,
+): Proof[] {
+  const home = new Arena(arena.graph, paintBoth(arena.graph, blocks), arena.backward);
+  home.takeOver(arena);
+  return proofs.map((old) => {
+    const needed = neededNodes(old.ledger, inStep ? arena.secret : undefined);
+    const proof = new Proof(home, old, counters, copyLedger(old.ledger, needed, arena, home));
+    proof.leak = old.leak;
+    proof.created = old.created;
+    return proof;
+  });
+}
+
+/** The integers that a proof's tables hold, garbage included. */
+export function footprint({ arena, ledger }: Proof): number {
+  const sets = arena.secret.sets.footprint + arena.nonsecret.sets.footprint;
+  return sets + 8 * (ledger.nodes + ledger.obligations) + 3 * ledger.covers;
 }

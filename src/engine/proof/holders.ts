@@ -1,6 +1,6 @@
+import { Buckets } from "../core/buckets.ts";
+import type { Ledger } from "../core/ledger.ts";
 import type { Side } from "../estimates/side.ts";
-import { Buckets } from "./buckets.ts";
-import type { Ledger } from "./ledger.ts";
 
 const WIDTH = 2;
 const BITS = 0;

@@ -1,9 +1,9 @@
 import { type Block, SILENT } from "../../question/index.ts";
-import type { Counters } from "../counters.ts";
-import { Arena } from "../estimates/arena.ts";
+import type { Counters } from "../core/counters.ts";
+import { Ledger, NONE, OPEN, START } from "../core/ledger.ts";
+import { Arena, paintBoth } from "../estimates/arena.ts";
 import type { Side } from "../estimates/side.ts";
 import type { Graph } from "../graph.ts";
-import { Ledger, NONE, OPEN, START } from "./ledger.ts";
 import { Proof, type Tactics } from "./proof.ts";
 
 /** A proof as flat data. */
@@ -24,7 +24,7 @@ export function saveProof({ arena, ledger, leak }: Proof): SavedProof {
   return {
     secret: arena.secret.blocks,
     nonsecret: arena.nonsecret.blocks,
-    leak,
+    leak: leak ? [...leak] : undefined,
     tables: [
       ...sets(arena.secret),
       ...sets(arena.nonsecret),
@@ -58,12 +58,13 @@ export function restoreProof(
       insist(states.every((state) => below(state, graph.vertices / graph.layers)));
     }
   }
-  const arena = new Arena(graph, saved, backward);
+  const arena = new Arena(graph, paintBoth(graph, saved), backward);
+  arena.prepare();
   const ledger = restoreNodes(arena, saved.tables);
   restoreHints(ledger, saved.tables.slice(8));
   const proof = new Proof(arena, tactics, counters, ledger);
   insist(saved.leak?.every((label) => below(label, 1 << 30) && label !== SILENT) ?? true);
-  proof.leak = saved.leak;
+  if (saved.leak) proof.leak = Int32Array.from(saved.leak);
   return proof;
 }
 
@@ -86,10 +87,10 @@ function restoreNodes({ secret, nonsecret }: Arena, tables: Int32Array[]): Ledge
     const stands = !retired && (!secret.accepts(positions) || nonsecret.accepts(estimate));
     ledger.addNode(positions, stands ? estimate : NONE, parent, lastLabelOf[node]);
     if (!stands) continue;
-    secret.forEachLabel(positions, (label) => {
-      const obligation = ledger.addObligation(node, label);
+    for (let at = secret.findLabels(positions) - 1; at >= 0; at--) {
+      const obligation = ledger.addObligation(node, secret.labels[at]);
       ledger.flagsOf[obligation] = OPEN;
-    });
+    }
   }
   return ledger;
 }

@@ -1,4 +1,5 @@
 import { withRoom } from "../arrays.ts";
+import type { Carrier } from "./carrier.ts";
 
 /** The open obligations: a binary heap of pairs (key, obligation), least key first and then oldest first. */
 export class Frontier {
@@ -7,6 +8,11 @@ export class Frontier {
 
   get bytes(): number {
     return this.heap.byteLength;
+  }
+
+  carry(carrier: Carrier): void {
+    this.size = carrier.count(this.size);
+    this.heap = carrier.table(this.heap, 2 * this.size);
   }
 
   push(key: number, obligation: number): void {

@@ -1,4 +1,6 @@
-import type { Side } from "./side.ts";
+import { countBits } from "../arrays.ts";
+import type { Carrier } from "./carrier.ts";
+import type { Estimator } from "./estimator.ts";
 
 /**
  * For each secret block, the nonsecret blocks whose targets include its own. A secret position whose vertex
@@ -6,44 +8,46 @@ import type { Side } from "./side.ts";
  */
 export class Dominance {
   /** By secret block, a word for each nonsecret lane. */
-  private readonly dominators: Int32Array;
-  private readonly any: boolean;
+  dominators: Int32Array = new Int32Array(0);
+  private pairs = 0;
 
   constructor(
-    private readonly secret: Side,
-    private readonly nonsecret: Side,
-  ) {
-    const { layout, targets } = secret;
+    private readonly secret: Estimator,
+    private readonly nonsecret: Estimator,
+  ) {}
+
+  carry(carrier: Carrier): void {
+    this.pairs = carrier.count(this.pairs);
+    this.dominators = carrier.table(this.dominators, this.dominators.length);
+  }
+
+  /** Works it out from the present targets, in a new table. */
+  compute(): void {
+    const { nonsecret } = this;
+    const { layout, targets } = this.secret;
     const { lanes } = nonsecret.layout;
-    const dominators = new Int32Array(secret.blocks.length * lanes).fill(-1);
-    const hasTargets = new Uint8Array(secret.blocks.length);
+    const dominators = new Int32Array(layout.blocks * lanes);
+    const met = new Uint8Array(layout.blocks);
     for (let word = 0; word < targets.length; word++) {
       for (let bits = targets[word]; bits !== 0; bits &= bits - 1) {
         const block = layout.blockAt(word, bits);
         const vertex = layout.vertexAt(word, bits);
-        hasTargets[block] = 1;
         for (let lane = 0; lane < lanes; lane++) {
-          dominators[block * lanes + lane] &= nonsecret.layout.blocksAt(nonsecret.targets, vertex, lane);
+          const soFar = met[block] === 1 ? dominators[block * lanes + lane] : -1;
+          dominators[block * lanes + lane] =
+            soFar & nonsecret.layout.blocksAt(nonsecret.targets, vertex, lane);
         }
+        met[block] = 1;
       }
     }
-    hasTargets.forEach((has, block) => {
-      if (!has) dominators.fill(0, block * lanes, (block + 1) * lanes);
-    });
     this.dominators = dominators;
-    this.any = dominators.some((blocks) => blocks !== 0);
-  }
-
-  /** Whether all that `older` allowed still holds. Its layouts may be smaller. */
-  includes(older: Dominance): boolean {
-    const [lanes, olderLanes] = [this.nonsecret.layout.lanes, older.nonsecret.layout.lanes];
-    const now = (at: number) => this.dominators[Math.floor(at / olderLanes) * lanes + (at % olderLanes)];
-    return older.dominators.every((blocks, at) => (blocks & ~now(at)) === 0);
+    this.pairs = 0;
+    for (let at = 0; at < dominators.length; at++) this.pairs += countBits(dominators[at]);
   }
 
   /** Takes out of the secret scratch set what the estimate matches, and says whether there was any. */
   dropMatched(estimate: number): boolean {
-    if (!this.any) return false;
+    if (this.pairs === 0) return false;
     const { secret, nonsecret } = this;
     nonsecret.sets.load(estimate, nonsecret.scratch);
     const { words, used, count } = secret.scratch;

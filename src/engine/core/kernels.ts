@@ -1,5 +1,5 @@
-import { SILENT } from "../../question/index.ts";
-import { type Adjacency, labelBit } from "../graph.ts";
+import { SILENT } from "../../question/labels.ts";
+import { type Arcs, labelBit } from "./network.ts";
 import type { Scratch } from "./scratch.ts";
 import type { SetTable } from "./set-table.ts";
 
@@ -10,14 +10,15 @@ import type { SetTable } from "./set-table.ts";
 
 /** Adds the successors of a set under a label. */
 export function stepNarrow(
-  arcs: Adjacency,
-  { data, offsets }: SetTable,
+  arcs: Arcs,
+  sets: SetTable,
   set: number,
   label: number,
   allowed: Int32Array,
   into: Scratch,
 ): number {
   const { start, end, labels, targets, labelBits } = arcs;
+  const { data, offsets } = sets;
   const { words, used } = into;
   const wanted = labelBit(label);
   let count = into.count;
@@ -43,8 +44,8 @@ export function stepNarrow(
 }
 
 export function stepWide(
-  arcs: Adjacency,
-  { data, offsets }: SetTable,
+  arcs: Arcs,
+  sets: SetTable,
   set: number,
   label: number,
   allowed: Int32Array,
@@ -52,6 +53,7 @@ export function stepWide(
   shift: number,
 ): number {
   const { start, end, labels, targets, labelBits } = arcs;
+  const { data, offsets } = sets;
   const { words, used } = into;
   const wanted = labelBit(label);
   let count = into.count;
@@ -75,7 +77,7 @@ export function stepWide(
 }
 
 /** Closes a scratch set under silent arcs. `stack` has room for every vertex. */
-export function closeNarrow(arcs: Adjacency, allowed: Int32Array, set: Scratch, stack: Int32Array): number {
+export function closeNarrow(arcs: Arcs, allowed: Int32Array, set: Scratch, stack: Int32Array): number {
   const { start, end, labels, targets, labelBits } = arcs;
   const { words, used } = set;
   let count = set.count;
@@ -108,7 +110,7 @@ export function closeNarrow(arcs: Adjacency, allowed: Int32Array, set: Scratch, 
 
 /** `stack` has room for every word, and `stacked` is all zeros, as it is left. */
 export function closeWide(
-  arcs: Adjacency,
+  arcs: Arcs,
   allowed: Int32Array,
   set: Scratch,
   stack: Int32Array,

@@ -1,5 +1,6 @@
 import { withRoom } from "../arrays.ts";
-import type { Side } from "../estimates/side.ts";
+import type { Carrier } from "./carrier.ts";
+import type { Estimator } from "./estimator.ts";
 import { type Ledger, NONE } from "./ledger.ts";
 
 /**
@@ -16,13 +17,17 @@ export class Grounding {
   private readonly branch: number[] = [];
 
   constructor(
-    private readonly secret: Side,
-    private readonly nonsecret: Side,
+    private readonly secret: Estimator,
+    private readonly nonsecret: Estimator,
     private readonly ledger: Ledger,
   ) {}
 
   get bytes(): number {
     return this.groundedIn.byteLength + 3 * this.replayedIn.byteLength;
+  }
+
+  carry(carrier: Carrier): void {
+    this.groundedIn = carrier.table(this.groundedIn, this.groundedIn.length);
   }
 
   /** The model changed, so every answer must be found again. */
@@ -59,7 +64,8 @@ export class Grounding {
     const { replayedIn, exactSecret, exactEstimate } = this;
     for (let at = node; at !== NONE && replayedIn[at] !== this.epoch; at = ledger.parentOf[at])
       branch.push(at);
-    for (let at = branch.pop(); at !== undefined; at = branch.pop()) {
+    while (branch.length > 0) {
+      const at = branch.pop() as number;
       const parent = ledger.parentOf[at];
       const label = ledger.lastLabelOf[at];
       exactSecret[at] = parent === NONE ? secret.start() : secret.successor(exactSecret[parent], label);

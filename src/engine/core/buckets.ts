@@ -1,9 +1,10 @@
 import { withRoom } from "../arrays.ts";
+import type { Carrier } from "./carrier.ts";
 
 /** Many growing lists of fixed-width entries, each contiguous so that scanning it is quick. */
 export class Buckets {
   /** List `key` is `entries[bounds[2 * key]]` up to `entries[bounds[2 * key + 1]]`. */
-  readonly bounds: Int32Array;
+  bounds: Int32Array;
   entries: Int32Array = new Int32Array(1024);
   private used = 0;
 
@@ -16,6 +17,12 @@ export class Buckets {
 
   get bytes(): number {
     return this.bounds.byteLength + this.entries.byteLength;
+  }
+
+  carry(carrier: Carrier): void {
+    this.used = carrier.count(this.used);
+    this.bounds = carrier.table(this.bounds, this.bounds.length);
+    this.entries = carrier.table(this.entries, this.used);
   }
 
   /** Makes room for an entry and returns its place in `entries`. */

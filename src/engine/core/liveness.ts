@@ -1,13 +1,13 @@
-import type { Adjacency } from "../graph.ts";
+import type { Carrier } from "./carrier.ts";
 import type { Layout } from "./layout.ts";
+import type { Arcs } from "./network.ts";
 
 /**
  * The positions that can reach a target of their block. It only grows: a removal may leave a dead position
  * counted as live, which costs a little search and never a verdict.
  */
 export class Liveness {
-  readonly bitmap: Int32Array;
-  work = 0;
+  bitmap: Int32Array;
   /** A ring of the cells whose growth has not reached their predecessors: wide words, or narrow vertices. */
   private readonly queue: Int32Array;
   private readonly queued: Uint8Array;
@@ -15,15 +15,19 @@ export class Liveness {
 
   constructor(
     private readonly layout: Layout,
-    private readonly predecessors: Adjacency,
+    private readonly predecessors: Arcs,
   ) {
     this.bitmap = new Int32Array(layout.words);
     this.queue = new Int32Array(layout.vertices * layout.lanes);
-    this.queued = new Uint8Array(this.queue.length);
+    this.queued = new Uint8Array(layout.vertices * layout.lanes);
+  }
+
+  carry(carrier: Carrier): void {
+    this.bitmap = carrier.table(this.bitmap, this.bitmap.length);
   }
 
   /** Makes the targets live. Vertices that gain a live position go into `revived`. */
-  includeTargets(targets: Int32Array, revived?: number[]): void {
+  includeTargets(targets: Int32Array, revived: number[] | null): void {
     const { layout, bitmap } = this;
     for (let word = 0; word < layout.words; word++) {
       const fresh = targets[word] & ~bitmap[word];
@@ -52,19 +56,19 @@ export class Liveness {
     this.queue[this.waiting++] = cell;
   }
 
-  private spread(revived?: number[]): void {
+  private spread(revived: number[] | null): void {
     if (this.layout.wide) this.spreadWide(revived);
     else this.spreadNarrow(revived);
     this.waiting = 0;
   }
 
-  private spreadNarrow(revived?: number[]): void {
+  private spreadNarrow(revived: number[] | null): void {
     const { bitmap, queue } = this;
     const { start, end, targets } = this.predecessors;
     let length = this.waiting;
     for (let head = 0; head < length; head++) {
       const vertex = queue[head];
-      revived?.push(vertex);
+      if (revived !== null) revived.push(vertex);
       for (let arc = start[vertex], stop = end[vertex]; arc < stop; arc++) {
         const source = targets[arc];
         if ((bitmap[source >> 5] & (1 << source)) !== 0) continue;
@@ -72,21 +76,19 @@ export class Liveness {
         queue[length++] = source;
       }
     }
-    this.work += 4 * length;
   }
 
-  private spreadWide(revived?: number[]): void {
+  private spreadWide(revived: number[] | null): void {
     const { bitmap, queue, queued } = this;
     const { start, end, targets } = this.predecessors;
     const { shift } = this.layout;
-    let work = 0;
     let tail = this.waiting % queue.length;
-    for (let head = 0, waiting = this.waiting; waiting > 0; waiting--, work += 4) {
+    for (let head = 0, waiting = this.waiting; waiting > 0; waiting--) {
       const cell = queue[head];
       if (++head === queue.length) head = 0;
       queued[cell] = 0;
       const vertex = cell >> shift;
-      revived?.push(vertex);
+      if (revived !== null) revived.push(vertex);
       for (let arc = start[vertex], stop = end[vertex]; arc < stop; arc++) {
         const word = (targets[arc] << shift) + cell - (vertex << shift);
         if ((bitmap[cell] & ~bitmap[word]) === 0) continue;
@@ -98,6 +100,5 @@ export class Liveness {
         waiting++;
       }
     }
-    this.work += work;
   }
 }

@@ -1,6 +1,7 @@
 import { withRoom } from "../arrays.ts";
-import type { Side } from "../estimates/side.ts";
 import { Buckets } from "./buckets.ts";
+import type { Carrier } from "./carrier.ts";
+import type { Estimator } from "./estimator.ts";
 import { type Ledger, NONE } from "./ledger.ts";
 
 const WIDTH = 4;
@@ -29,8 +30,8 @@ export class CoverIndex {
 
   /** Unless `subsets` is set, only a node with the very same estimate covers. */
   constructor(
-    private readonly secret: Side,
-    private readonly nonsecret: Side,
+    private readonly secret: Estimator,
+    private readonly nonsecret: Estimator,
     private readonly ledger: Ledger,
     private readonly subsets: boolean,
   ) {
@@ -41,6 +42,14 @@ export class CoverIndex {
 
   get bytes(): number {
     return this.lists.bytes + 2 * this.verdicts.byteLength + this.previousWith.byteLength;
+  }
+
+  carry(carrier: Carrier): void {
+    this.lists.carry(carrier);
+    this.query = carrier.count(this.query);
+    this.verdicts = carrier.table(this.verdicts, this.verdicts.length);
+    this.lastWith = carrier.table(this.lastWith, this.lastWith.length);
+    this.previousWith = carrier.table(this.previousWith, this.previousWith.length);
   }
 
   file(node: number): void {

@@ -1,4 +1,5 @@
 import { countBits, withRoom } from "../arrays.ts";
+import type { Carrier } from "./carrier.ts";
 import type { Scratch } from "./scratch.ts";
 
 export const EMPTY = 0;
@@ -28,6 +29,14 @@ export class SetTable {
   /** In integers, not counting spare room. */
   get footprint(): number {
     return this.offsets[this.count] + 8 * this.count;
+  }
+
+  carry(carrier: Carrier): void {
+    this.count = carrier.count(this.count);
+    this.offsets = carrier.table(this.offsets, this.count + 1);
+    this.data = carrier.table(this.data, this.offsets[this.count]);
+    this.facts = carrier.table(this.facts, this.count * FIELDS);
+    this.slots = carrier.table(this.slots, this.slots.length);
   }
 
   size(set: number): number {
@@ -112,7 +121,8 @@ export class SetTable {
     return true;
   }
 
-  private append({ words, used, count }: Scratch, hash: number): void {
+  private append(scratch: Scratch, hash: number): void {
+    const { words, used, count } = scratch;
     const set = this.count++;
     let end = this.offsets[set];
     this.data = withRoom(this.data, end + 2 * count);
@@ -142,7 +152,7 @@ export class SetTable {
   }
 
   private rehash(): void {
-    const slots = new Int32Array(4 * this.slots.length);
+    const slots = new Int32Array(this.slots.length << (this.slots.length < 1 << 16 ? 2 : 1));
     for (let set = 1; set < this.count; set++) {
       let slot = this.facts[set * FIELDS + HASH] & (slots.length - 1);
       while (slots[slot] !== EMPTY) slot = (slot + 1) & (slots.length - 1);

@@ -1,3 +1,5 @@
+import type { Carrier } from "./carrier.ts";
+
 const FIELDS = 4;
 const SET = 0;
 const LABEL = 1;
@@ -6,11 +8,16 @@ const EPOCH = 3;
 
 /** Remembers the successor of a set under a label, and the epoch in which it was computed. */
 export class SuccessorMemo {
-  private entries = new Int32Array(256 * FIELDS);
+  private entries: Int32Array = new Int32Array(256 * FIELDS);
   private count = 0;
 
   get bytes(): number {
     return this.entries.byteLength;
+  }
+
+  carry(carrier: Carrier): void {
+    this.count = carrier.count(this.count);
+    this.entries = carrier.table(this.entries, this.entries.length);
   }
 
   /** The successor if it was computed in `epoch` or later, otherwise -1. */
@@ -44,7 +51,7 @@ export class SuccessorMemo {
 
   private grow(): void {
     const old = this.entries;
-    this.entries = new Int32Array(old.length * (old.length < 1 << 20 ? 4 : 2));
+    this.entries = new Int32Array(old.length * (old.length < 1 << 16 ? 4 : 2));
     this.count = 0;
     for (let at = 0; at < old.length; at += FIELDS) {
       if (old[at + EPOCH] !== 0)

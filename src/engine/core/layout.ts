@@ -1,4 +1,3 @@
-import type { Region } from "../../question/index.ts";
 import { lowestBit } from "../arrays.ts";
 
 /**
@@ -16,10 +15,11 @@ export class Layout {
     readonly vertices: number,
     blocks: number,
   ) {
+    const shift = blocks <= 32 ? 0 : 32 - Math.clz32((blocks - 1) >> 5);
     this.wide = blocks > 1;
-    this.shift = blocks <= 32 ? 0 : 32 - Math.clz32((blocks - 1) >> 5);
-    this.lanes = 1 << this.shift;
-    this.words = this.wide ? vertices * this.lanes : vertices >> 5;
+    this.shift = shift;
+    this.lanes = 1 << shift;
+    this.words = blocks > 1 ? vertices * (1 << shift) : vertices >> 5;
   }
 
   get blocks(): number {
@@ -56,35 +56,5 @@ export class Layout {
   hasVertex(bitmap: Int32Array, vertex: number): boolean {
     for (let lane = 0; lane < this.lanes; lane++) if (this.blocksAt(bitmap, vertex, lane) !== 0) return true;
     return false;
-  }
-
-  /** The bitmap in which block `i` holds the vertices of `regions[i]`. */
-  paint(regions: readonly Region[], layers: number): Int32Array {
-    const bitmap = new Int32Array(this.words);
-    // Complements are filled in first, for all their blocks at once; then listed states flip their bits.
-    const filled = new Int32Array(layers * this.lanes);
-    regions.forEach((region, block) => {
-      if (region.except)
-        for (const layer of region.layers) filled[layer * this.lanes + (block >> 5)] |= 1 << block;
-    });
-    if (filled.some((bits) => bits !== 0)) this.fill(bitmap, filled, layers);
-    for (let block = 0; block < regions.length; block++) {
-      const { states } = regions[block];
-      for (const layer of regions[block].layers) {
-        for (let at = 0; at < states.length; at++) {
-          const vertex = states[at] * layers + layer;
-          bitmap[this.word(block, vertex)] ^= this.bit(block, vertex);
-        }
-      }
-    }
-    return bitmap;
-  }
-
-  private fill(bitmap: Int32Array, filled: Int32Array, layers: number): void {
-    if (this.wide) for (let word = 0; word < this.words; word += filled.length) bitmap.set(filled, word);
-    else if (layers === 1) bitmap.fill(-1);
-    else
-      for (let vertex = 0; vertex < this.vertices; vertex++)
-        bitmap[vertex >> 5] |= filled[vertex % layers] << vertex;
   }
 }

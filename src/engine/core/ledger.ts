@@ -1,4 +1,5 @@
 import { withRoom } from "../arrays.ts";
+import type { Carrier } from "./carrier.ts";
 
 export const NONE = -1;
 /** The obligation to cover the start. It has no owner. */
@@ -23,7 +24,8 @@ export class Ledger {
   parentOf: Int32Array = new Int32Array(64);
   lastLabelOf: Int32Array = new Int32Array(64);
   firstObligationOf: Int32Array = new Int32Array(64);
-  private firstUseOf: Int32Array = new Int32Array(64);
+  /** Heads the chain, through `nextUse`, of the covers that name the node. Some have been replaced since. */
+  firstUseOf: Int32Array = new Int32Array(64);
 
   obligations = 0;
   ownerOf: Int32Array = new Int32Array(128);
@@ -36,15 +38,38 @@ export class Ledger {
 
   covers = 0;
   coverNode: Int32Array = new Int32Array(128);
-  private coverUser: Int32Array = new Int32Array(128);
-  private nextUse: Int32Array = new Int32Array(128);
+  coverUser: Int32Array = new Int32Array(128);
+  nextUse: Int32Array = new Int32Array(128);
 
   constructor() {
-    this.flagsOf[this.addObligation(NONE, 0)] = OPEN;
+    this.addObligation(NONE, 0);
+    this.flagsOf[START] = OPEN;
   }
 
   get bytes(): number {
     return 24 * this.secretOf.length + 24 * this.ownerOf.length + 12 * this.coverNode.length;
+  }
+
+  carry(carrier: Carrier): void {
+    this.nodes = carrier.count(this.nodes);
+    this.standingNodes = carrier.count(this.standingNodes);
+    this.obligations = carrier.count(this.obligations);
+    this.covers = carrier.count(this.covers);
+    this.secretOf = carrier.table(this.secretOf, this.nodes);
+    this.estimateOf = carrier.table(this.estimateOf, this.nodes);
+    this.parentOf = carrier.table(this.parentOf, this.nodes);
+    this.lastLabelOf = carrier.table(this.lastLabelOf, this.nodes);
+    this.firstObligationOf = carrier.table(this.firstObligationOf, this.nodes);
+    this.firstUseOf = carrier.table(this.firstUseOf, this.nodes);
+    this.ownerOf = carrier.table(this.ownerOf, this.obligations);
+    this.labelOf = carrier.table(this.labelOf, this.obligations);
+    this.flagsOf = carrier.table(this.flagsOf, this.obligations);
+    this.siblingOf = carrier.table(this.siblingOf, this.obligations);
+    this.coversFrom = carrier.table(this.coversFrom, this.obligations);
+    this.coversTo = carrier.table(this.coversTo, this.obligations);
+    this.coverNode = carrier.table(this.coverNode, this.covers);
+    this.coverUser = carrier.table(this.coverUser, this.covers);
+    this.nextUse = carrier.table(this.nextUse, this.covers);
   }
 
   addNode(secret: number, estimate: number, parent: number, label: number): number {
@@ -64,21 +89,23 @@ export class Ledger {
     return this.estimateOf[node] !== NONE;
   }
 
-  /** Withdraws a node's claim, and reports each obligation that relied on it. Its word stays. */
-  retire(node: number, lostCover: (obligation: number) => void): void {
+  /** Withdraws a node's claim. Its word stays, for its descendants. */
+  retire(node: number): void {
     this.estimateOf[node] = NONE;
     this.standingNodes--;
-    for (let cover = this.firstUseOf[node]; cover !== NONE; cover = this.nextUse[cover]) {
-      const user = this.coverUser[cover];
-      if (cover >= this.coversFrom[user] && cover < this.coversTo[user]) lostCover(user);
-    }
   }
 
-  /** The labels that lead from the start to a node. */
-  wordOf(node: number): number[] {
-    const word: number[] = [];
-    for (let at = node; this.parentOf[at] !== NONE; at = this.parentOf[at]) word.push(this.lastLabelOf[at]);
-    return word.reverse();
+  /** The labels that lead from the start to an obligation. */
+  wordOf(obligation: number): Int32Array {
+    const owner = this.ownerOf[obligation];
+    let length = 0;
+    for (let node = owner; node !== NONE; node = this.parentOf[node]) length++;
+    const word = new Int32Array(length);
+    for (let node = owner, label = this.labelOf[obligation]; node !== NONE; node = this.parentOf[node]) {
+      word[--length] = label;
+      label = this.lastLabelOf[node];
+    }
+    return word;
   }
 
   addObligation(owner: number, label: number): number {
