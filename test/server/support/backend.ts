@@ -1,0 +1,39 @@
+import { onTestFinished } from "vitest";
+import { Session } from "../../../server/connections/session.ts";
+import { resolveLimits } from "../../../server/limits.ts";
+import { createLog } from "../../../server/log.ts";
+import { createMetrics } from "../../../server/metrics.ts";
+import { Registry } from "../../../server/models/registry.ts";
+import { NO_STORE } from "../../../server/store/store.ts";
+import { Pool } from "../../../server/workers/pool.ts";
+import { Queries } from "../../../server/workers/queries.ts";
+import { Inbox } from "./wire.ts";
+
+/** All of a server but its port. Its sessions have sockets in memory, whose backlog a test sets by hand. */
+export function backendInMemory({ limits = {}, store = NO_STORE } = {}) {
+  const services = {
+    limits: resolveLimits({ workers: 1, ...limits }),
+    log: createLog(false),
+    metrics: createMetrics(),
+    store,
+  };
+  const pool = new Pool(services);
+  const backend = { ...services, registry: new Registry(services, pool), queries: new Queries(services) };
+  onTestFinished(() => Promise.all([pool.stop(), backend.queries.stop()]));
+  const open = (access = "write") => {
+    const inbox = new Inbox((bytes) => session.receive(bytes));
+    const peer = {
+      bufferedBytes: 0,
+      reading: true,
+      send: (bytes) => inbox.take(bytes),
+      setReading: (reading) => Object.assign(peer, { reading }),
+    };
+    const session = new Session(peer, access, backend);
+    const drain = () => {
+      peer.bufferedBytes = 0;
+      session.drained();
+    };
+    return Object.assign(inbox, { peer, session, drain });
+  };
+  return { ...backend, pool, open };
+}
