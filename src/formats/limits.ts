@@ -8,6 +8,8 @@ export const LIMITS = {
   names: MAX_NAMES,
   /** In a file, after shorthands are expanded. */
   transitions: 10_000_000,
+  /** In one product. */
+  components: 1000,
   /** Of elements, sections, subgraphs, brackets and formulas. */
   nesting: 64,
   /** Of an `@NFA-bits` automaton, whose events are all their assignments. */

@@ -3,6 +3,7 @@ import { createModel, ModelError, nearestName, quote } from "../model/index.ts";
 import { parseDocument } from "../model/parse.ts";
 import { FormatError } from "./errors.ts";
 import { nameParts } from "./input/detect.ts";
+import { LIMITS, tooMany } from "./limits.ts";
 import { freshName } from "./readers/builder.ts";
 import { splitList, type Vocabulary } from "./secrets/lists.ts";
 import type { Automaton, Source } from "./source.ts";
@@ -37,6 +38,8 @@ export function vocabularyOf(what: string, names: Iterable<string>): Vocabulary 
 
 /** The automata of all sources under distinct names, or only those that `chosen` lists. */
 export function partsOf(sources: readonly Source[], chosen?: readonly string[]): Part[] {
+  const count = sources.reduce((sum, { automata }) => sum + automata.length, 0);
+  if (count > LIMITS.components) throw tooMany("components", LIMITS.components);
   const taken = new Set<string>();
   const parts = sources.flatMap((source) =>
     source.automata.map((automaton) => {

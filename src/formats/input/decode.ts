@@ -39,10 +39,14 @@ function decodeBytes(bytes: Uint8Array, { encoding, warn }: ReadContext): string
     return text;
   }
   if (legacy) return decodeAs(legacy, bytes);
-  warn(
-    "not UTF-8, so read as Windows-1252; name another code page with --encoding",
-    firstBadLine("utf-8", bytes),
-  );
+  const line = firstBadLine("utf-8", bytes);
+  if (/[\u0080-\ufffc]/.test(decoderFor("utf-8", false).decode(bytes))) {
+    throw new FormatError(
+      "the bytes here are not UTF-8, though others are; mend them, or name the code page with --encoding",
+      line,
+    );
+  }
+  warn("not UTF-8, so read as Windows-1252; name another code page with --encoding", line);
   return decodeAs("windows-1252", bytes);
 }
 

@@ -13,6 +13,8 @@ const HEADINGS = {
   ignored: /^(?:(?:un)?controllable|probability|weight|cost|comments?|notes?|description|id|)$/,
 };
 export type Column = keyof typeof HEADINGS;
+/** An unknown heading is ignored, unless that might lose an "unobservable". */
+const ABOUT_OBSERVATION = /obs(?!ol)|ob\w?erv|beob|hid+e|\b(?:in)?vis[ií]b|\b(?:un)?seen\b|\buo\b/i;
 const ESSENTIAL = ["from", "event", "to"] as const;
 
 const columnOf = (heading: string): Column | undefined => {
@@ -51,20 +53,24 @@ export function findLayout(text: string): Layout {
     if (header) return { delimiter, skipThrough: header.line, header, columns: columnsOf(header) };
   }
 
-  const layout = headerless(samples);
-  const first = samples
-    .find(({ delimiter }) => delimiter === layout.delimiter)
-    ?.rows.find(({ line }) => line > layout.skipThrough);
-  if (first && headings(first).length === 2) {
+  for (const { rows } of samples.filter(({ delimiter }) => delimiter !== " ")) {
+    const first = rows.find(({ cells }) => cells.length > 1);
+    if (!first || headings(first).length < 2) continue;
     const missing = ESSENTIAL.find((column) => !headings(first).includes(column));
     throw new FormatError(`the header has no "${missing}" column; it needs from, event and to`, first.line);
   }
-  return layout;
+  return headerless(samples);
 }
 
 function columnsOf({ cells, line }: Row): (Column | undefined)[] {
   const columns = cells.map(columnOf);
   columns.forEach((column, at) => {
+    if (column === undefined && ABOUT_OBSERVATION.test(cells[at])) {
+      throw new FormatError(
+        `the column ${quote(cells[at])} may be about observation; name it "observable" or "unobservable", or remove it`,
+        line,
+      );
+    }
     const first = columns.indexOf(column);
     if (column === undefined || column === "ignored" || first === at) return;
     throw new FormatError(

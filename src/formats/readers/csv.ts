@@ -25,6 +25,7 @@ export const readCsv: Reader = (text, { warn }) => {
 class Table {
   private readonly plant = new Builder();
   private readonly shown = new Set<string>();
+  private readonly unmarked = new Set<string>();
   private first: Row | undefined;
   /** Whether a later row uses any name of the first, which tells it from a header in words we do not know. */
   private firstIsData = false;
@@ -58,6 +59,13 @@ class Table {
 
     const isSilent = event === EPSILON && observable !== true;
     if (from !== "") plant.flagState(from, initial, marked);
+    if (marked === false) this.unmarked.add(from);
+    if (marked !== undefined && this.unmarked.has(from) && plant.marked.has(from)) {
+      throw new FormatError(
+        `${quote(from)} is marked in one row and not in another; the column is about a row's "from" state`,
+        line,
+      );
+    }
     if (event !== "" && !isSilent) this.declareEvent(event, observable, line);
     if (!isMove) return;
     plant.transition(from, isSilent ? undefined : event, to);

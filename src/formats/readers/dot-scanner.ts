@@ -2,7 +2,8 @@ import { quote } from "../../model/errors.ts";
 import { FormatError, lineCounter } from "../errors.ts";
 import { checkNesting } from "../limits.ts";
 import { unsupported } from "./builder.ts";
-import { parseStatements, type Statement, unescaped } from "./dot-statements.ts";
+import { appendRespelled, KEYWORD, parseRespelled } from "./dot-respell.ts";
+import { type Statement, unescaped } from "./dot-statements.ts";
 
 const QUOTED = String.raw`"[^"\\]*(?:\\[^][^"\\]*)*"`;
 const WORD = String.raw`[\w.\u0080-\uffff]+`;
@@ -12,10 +13,9 @@ const sticky = (source: string) => new RegExp(source, "iy");
 const GAP = sticky(String.raw`\s+|//.*|#.*|/\*[^]*?\*/`);
 const TOKEN = sticky(`${QUOTED}|${WORD}|->|--|[^]`);
 const NAME = sticky(ID);
-const KEYWORD = /^(?:node|edge|graph|subgraph|digraph|strict)$/i;
-const PAIR = String.raw`(${ID})[ \t]*=[ \t]*(${ID})[ \t]*(?:[,;][ \t]*)?`;
+const PAIR = String.raw`(${ID})\s*=\s*(${ID})\s*(?:[,;]\s*)?`;
 const PAIRS = new RegExp(PAIR, "g");
-/** A node or one edge, with a few attributes, on one line: nearly all of any large file. */
+/** A node or one edge, with a few attributes: nearly all of any large file. */
 const PLAIN = sticky(
   String.raw`(${ID})[ \t]*(?:->[ \t]*(${ID})[ \t]*)?(?:\[[ \t]*((?:${PAIR}){0,16})\][ \t]*)?(?:;|(?=\n\s*["\w}]))`,
 );
@@ -57,7 +57,7 @@ export class DotScanner {
       } else {
         const plain = this.shortcut ? this.takePlain(line) : undefined;
         if (plain) yield plain;
-        else yield* parseStatements(this.takeStatement(), line);
+        else yield* parseRespelled(this.takeStatement(), line);
       }
     }
     this.takeIf(";");
@@ -124,8 +124,8 @@ export class DotScanner {
     return { kind: "edge", ends: [[idText(first)], [idText(second)]], attributes, line };
   }
 
-  /** One statement, respelled where the library lacks part of the language. */
-  private takeStatement(): string {
+  /** The tokens of one statement. */
+  private takeStatement(): string[] {
     const { line } = this;
     const parts: string[] = [];
     let depth = 0;
@@ -146,7 +146,7 @@ export class DotScanner {
       this.at += taken.length;
       appendRespelled(parts, taken);
     }
-    return withNodeListAsGroup(parts).join(" ");
+    return parts;
   }
 
   private htmlString(): string {
@@ -159,33 +159,4 @@ export class DotScanner {
     }
     throw new FormatError("an HTML string is not closed", this.line);
   }
-}
-
-/** Joins `"a" + "b"`, `] [` and `- 1`, and quotes every name, as the library takes `node1` for a keyword. */
-function appendRespelled(parts: string[], token: string): void {
-  const isWord = /^[\w.\u0080-\uffff]/.test(token) && !(parts.length === 0 && KEYWORD.test(token));
-  const sign = isWord && parts.at(-1) === "-" ? parts.pop() : "";
-  const spelled = isWord
-    ? `"${sign}${token}"`
-    : token.startsWith('"')
-      ? token.replace(/\\[\s\S]|[\n\u2028\u2029]/g, (found) =>
-          found === "\\\n" ? "" : found.length === 1 ? "\\n" : found,
-        )
-      : token;
-  if (spelled === "[" && parts.at(-1) === "]") parts.pop();
-  else if (spelled.startsWith('"') && parts.at(-1) === "+" && parts.at(-2)?.startsWith('"')) {
-    parts.pop();
-    parts.push(`${parts.pop()?.slice(0, -1)}${spelled.slice(1)}`);
-  } else parts.push(spelled);
-}
-
-/** `a, b [shape=box]` says the same of each node. */
-function withNodeListAsGroup(parts: string[]): string[] {
-  const bracket = parts.includes("[") ? parts.indexOf("[") : parts.length;
-  const names = parts.slice(0, bracket);
-  const isList =
-    names.length > 1 && names.every((part, at) => (at % 2 === 1 ? part === "," : part.startsWith('"')));
-  if (!isList) return parts;
-  const attributes = parts.slice(bracket).join(" ");
-  return names.map((part) => (part === "," ? ";" : `${part} ${attributes}`));
 }

@@ -66,10 +66,12 @@ class Drawing {
   /** Nodes drawn as a dot or as nothing, which only point at initial states. */
   helpers(): Set<string> {
     const helpers = new Set<string>();
+    const arrowTails = new Set(this.edges.filter(({ label }) => label === "").map(({ from }) => from));
     for (const [node, attributes] of this.nodes) {
-      const unseen = /^(?:point|none|plain|plaintext)$/i.test(attributes.get("shape") ?? "");
-      if (unseen || /invis/i.test(attributes.get("style") ?? "") || attributes.get("label") === "")
-        helpers.add(node);
+      const shape = attributes.get("shape")?.toLowerCase() ?? "";
+      const unseen = shape === "point" || /invis/i.test(attributes.get("style") ?? "");
+      const bare = /^(?:none|plain|plaintext)$/.test(shape) || attributes.get("label") === "";
+      if (unseen || (bare && arrowTails.has(node))) helpers.add(node);
     }
     for (const { from, to, label } of helpers.size > 0 ? this.edges : []) {
       helpers.delete(to);

@@ -123,7 +123,8 @@ function readMove(line: Line, plant: Builder, warn: Warn) {
     const move = { event: fields[0], target: fields[1], observable: flags.observable };
     if (plant.states.has(move.target)) return move;
     // A flag taken for part of an unknown state's name would be a lost "unobservable".
-    if (!ENDS_IN_FLAG.test(move.target)) blockless ??= move;
+    const words = move.target.split(/\s+/);
+    if (!plant.states.has(words[0]) && !words.some((word) => FLAG.test(word))) blockless ??= move;
   }
   if (!blockless) {
     throw new FormatError(

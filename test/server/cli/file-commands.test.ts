@@ -1,0 +1,192 @@
+import { existsSync, readFileSync, renameSync } from "node:fs";
+import { gunzipSync, gzipSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { checkCertificate } from "../../../src/analysis/certificate-check/index.ts";
+import { readModel } from "../../../src/formats/index.ts";
+import { altered, fixture, read } from "../../formats/support.ts";
+import { scratchFiles, start, veilwatch } from "./run.ts";
+
+const file = scratchFiles();
+const bank = file("bank.fsm", fixture("bank.fsm"));
+const secret = (state) => ({ name: state, kind: "current-state", secret: [state] });
+const twoSecrets = file(
+  "two.json.gz",
+  gzipSync(
+    JSON.stringify({ ...JSON.parse(fixture("bank.json")), properties: [secret("hall"), secret("vault")] }),
+  ),
+);
+const jsonLines = (text) =>
+  text
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
+
+describe("check", () => {
+  test("a leak is explained, and exits with 1", () => {
+    expect(
+      veilwatch(["check", bank, "--secret", "vault", "--shortest", "--nonsecret", "lobby"]),
+    ).toMatchObject({
+      status: 1,
+      stderr: "",
+      stdout: `current-state: leaky
+  the attacker sees: badge
+  and knows that the plant is in a secret state; in this run vault
+  the run:
+    lobby --slip--> café  (unobserved)
+    café --badge--> vault
+`,
+    });
+  });
+
+  test("--json gives every property's verdict", () => {
+    const { status, stdout } = veilwatch(["check", twoSecrets, "--json", "--algorithm", "observer"]);
+    expect(status).toBe(1);
+    expect(JSON.parse(stdout).verdicts).toMatchObject([
+      { property: "hall", status: "opaque" },
+      { property: "vault", status: "leaky", witness: { observation: ["badge", "door"] } },
+    ]);
+  });
+
+  test("an opaque verdict exits with 0, and its certificate is valid", () => {
+    const { status } = veilwatch([
+      "check",
+      twoSecrets,
+      "--property",
+      "hall",
+      "--certificate",
+      file("proof.json"),
+    ]);
+    expect(status).toBe(0);
+    const proof = JSON.parse(readFileSync(file("proof.json"), "utf8"));
+    expect(checkCertificate(readModel(readFileSync(twoSecrets)).model, proof)).toMatchObject({ valid: true });
+  });
+
+  test("a spent budget exits with 3, and writes no certificate", () => {
+    const ring = (name) =>
+      Array.from({ length: 20_000 }, (_, at) => [name + at, "a", name + ((at + 1) % 20_000)]);
+    const rings = file("rings.json", { transitions: [...ring("p"), ...ring("q")], initial: ["p0", "q0"] });
+    const { status, stdout } = veilwatch([
+      "check",
+      rings,
+      "--secret",
+      "p0",
+      "--time-ms",
+      "0",
+      "--certificate",
+      file("none.json"),
+    ]);
+    expect([status, stdout]).toEqual([3, "current-state: unknown (out of time; raise --time-ms)\n"]);
+    expect(existsSync(file("none.json"))).toBe(false);
+  });
+
+  test("with no property it says how to give one", () => {
+    const { status, stderr } = veilwatch(["check", bank]);
+    expect(status).toBe(2);
+    expect(stderr).toMatch(/--secret STATE.*--veip-secrets.*bank.properties.json/s);
+  });
+
+  test("standard input is read, and its names cannot act on the terminal", () => {
+    const { stdout } = veilwatch(["check", "-", "--secret-marked"], "2\np 0 1\n\x1b[2J\x9b q\nq 1 0");
+    expect(stdout).toContain('the attacker sees: "\\u001b[2J\\u009b"');
+  });
+});
+
+describe("info", () => {
+  const lock = file("lock.ba", "door,shut->shut\n");
+
+  test("it counts the product and each component", () => {
+    expect(JSON.parse(veilwatch(["info", bank, lock, "--json"]).stdout)).toMatchObject({
+      ...{ states: 4, events: 3, transitions: 5, initial: 1, unobservable: 1 },
+      components: [
+        { name: "bank", states: 4 },
+        { name: "lock", states: 1, events: 1, transitions: 1 },
+      ],
+      specialCases: { fullyObserved: false },
+    });
+  });
+
+  test("a product past the limit still has its components counted", () => {
+    const { status, stdout } = veilwatch(["info", bank, lock, "--max-states", "3"]);
+    expect(status).toBe(0);
+    expect(stdout).toMatch(/bank: 4 states.*lock: 1 state .*more states than the limit of 3/s);
+  });
+});
+
+describe("convert", () => {
+  test("the output's name chooses the format", () => {
+    const { stderr } = veilwatch(["convert", twoSecrets, "-o", file("OUT.GEN.gz")]);
+    expect(stderr).toContain('cannot hold properties; left out: "hall", "vault"');
+    expect(read(gunzipSync(readFileSync(file("OUT.GEN.gz"))), "a", { format: "gen" })).toEqual(
+      read(fixture("bank.fsm")),
+    );
+  });
+
+  test("an input is never overwritten", () => {
+    expect(veilwatch(["convert", bank, "-o", bank])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("also an input"),
+    });
+    expect(readFileSync(bank, "utf8")).toBe(fixture("bank.fsm"));
+  });
+});
+
+describe("stream", () => {
+  const cover = { from: "café", event: "badge", to: "vault" };
+  const [add, remove] = ["addTransition", "removeTransition"].map((op) => JSON.stringify({ op, ...cover }));
+
+  test("every line gets an answer, and a bad one changes nothing", () => {
+    const lines = [remove, "{oops", "", `[${add}, {"op": "fly"}]`, "null", `{"edit": ${add}, "note": 1}`];
+    const { status, stdout } = veilwatch(["stream", bank, "--secret", "hall"], lines.join("\r\n"));
+    expect(status).toBe(0);
+    expect(jsonLines(stdout)).toMatchObject([
+      { type: "verdict", line: 0, revision: 0, status: "opaque" },
+      { type: "verdict", line: 1, revision: 1, status: "leaky" },
+      { type: "rejected", line: 2, revision: 1, message: expect.stringContaining("not valid JSON") },
+      { type: "rejected", line: 4, revision: 1, message: expect.stringContaining("edits[1]") },
+      { type: "rejected", line: 5, revision: 1 },
+      { type: "verdict", line: 6, revision: 2, status: "opaque" },
+    ]);
+  });
+
+  test("a simulator can wait for each answer, starting from no model", async () => {
+    const { stdin, until } = start(["stream"]);
+    stdin.write(`${JSON.stringify({ op: "load", model: JSON.parse(fixture("bank.json")) })}\n`);
+    expect(await until("ack")).toEqual(['{"type":"ack","line":1,"revision":1}']);
+    stdin.write(`${JSON.stringify({ op: "setProperty", property: secret("hall") })}\n`);
+    expect(JSON.parse((await until("verdict"))[0])).toMatchObject({ line: 2, status: "opaque" });
+  });
+
+  test("--latest ends on the verdict of the last line", () => {
+    const { stdout } = veilwatch(
+      ["stream", bank, "--secret", "hall", "--latest"],
+      [remove, add, remove].join("\n"),
+    );
+    expect(jsonLines(stdout).at(-1)).toMatchObject({ line: 3, revision: 3, status: "leaky" });
+  });
+});
+
+test("watch shows each save's edits and verdict, and outlives a broken one", async () => {
+  const path = file("watched.fsm", fixture("bank.fsm"));
+  const save = (text) => renameSync(file("draft", text), path);
+  const { until } = start(["watch", path, "--secret", "hall"]);
+  expect(await until("work:")).toContain("current-state: opaque");
+
+  save(altered("bank.fsm", "vault\t1\t0", "vault\t1\t1\ndoor\tvault"));
+  const [heading, edit, verdict, work] = await until("work:");
+  expect([heading, edit, verdict]).toEqual([
+    expect.stringContaining("revision 1: 1 edit"),
+    "  + vault --door--> vault",
+    "current-state: opaque",
+  ]);
+  expect(work).toMatch(/[1-9]\d* proof nodes? reused/);
+
+  save(fixture("bank.fsm").slice(0, 40));
+  expect((await until("(stale)")).join("\n")).toMatch(
+    /error: .*watched.fsm:\d+: .*revision 1, which is now stale.*opaque \(stale\)/s,
+  );
+
+  save(altered("bank.fsm", "badge\tvault", "door\tvault"));
+  expect(await until("work:")).toEqual(
+    expect.arrayContaining(["  - café --badge--> vault", "current-state: leaky"]),
+  );
+});
