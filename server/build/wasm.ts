@@ -2,12 +2,17 @@
  * Compiles src/engine/core to WebAssembly. The core is written in the part of TypeScript that AssemblyScript
  * shares, with every `number` a 32-bit integer; `translate` bridges the few differences of spelling.
  */
-import { readFileSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import asc from "assemblyscript/asc";
 
-const ENGINE = fileURLToPath(new URL("../../src/engine/", import.meta.url));
+const SOURCE = fileURLToPath(new URL("../../src/", import.meta.url));
+const ENTRY = "engine/sprint/entry.ts";
+const CORE = readdirSync(join(SOURCE, "engine/core")).map((name) => `engine/core/${name}`);
+const OPTIONS = "--optimizeLevel 3 --runtime stub --uncheckedBehavior always --use abort= --noAssert";
 
 const INTRINSICS = `
 function addressOf(array: Int32Array): i32 { return changetype<i32>(array); }
@@ -35,30 +40,21 @@ const translate = (source: string): string =>
     .replace(/Math\.clz32\(/g, "clz<i32>(")
     .replace(/Math\.max\(/g, "max<i32>(");
 
-let binary: Uint8Array | undefined;
-const { error, stderr } = await asc.main(
-  // biome-ignore format: one option a line
-  [
-    "sprint/entry.ts",
-    "--outFile", "core.wasm",
-    "--optimizeLevel", "3",
-    "--runtime", "stub",
-    "--uncheckedBehavior", "always",
-    "--use", "abort=",
-    "--noAssert",
-  ],
-  {
-    readFile: (name) =>
-      name.endsWith(".ts") ? translate(readFileSync(resolve(ENGINE, name), "utf8")) : null,
-    writeFile: (_, contents) => {
-      if (typeof contents !== "string") binary = contents;
-    },
-  },
-);
-if (error || !binary) throw new Error(`the core does not compile to WebAssembly:\n${stderr.toString()}`);
-
-const text = Buffer.from(binary).toString("base64");
-writeFileSync(
-  resolve(ENGINE, "sprint/binary.generated.ts"),
-  `// Written by \`npm run build\` from src/engine/core.\nexport const BINARY: string = "${text}";\n`,
-);
+const folder = mkdtempSync(join(tmpdir(), "veilwatch-wasm-"));
+try {
+  for (const file of [ENTRY, ...CORE, "engine/arrays.ts", "question/labels.ts"]) {
+    mkdirSync(dirname(join(folder, file)), { recursive: true });
+    writeFileSync(join(folder, file), translate(readFileSync(join(SOURCE, file), "utf8")));
+  }
+  // In a process of its own: under a TypeScript loader the compiler takes several times as long to load.
+  const compiler = createRequire(import.meta.url).resolve("assemblyscript/bin/asc.js");
+  const options = [ENTRY, "--outFile", "core.wasm", ...OPTIONS.split(" ")];
+  execFileSync(process.execPath, [compiler, ...options], { cwd: folder, stdio: "inherit" });
+  const text = readFileSync(join(folder, "core.wasm"), "base64");
+  writeFileSync(
+    join(SOURCE, "engine/sprint/binary.generated.ts"),
+    `// Written by \`npm run build\` from src/engine/core.\nexport const BINARY: string = "${text}";\n`,
+  );
+} finally {
+  rmSync(folder, { recursive: true });
+}

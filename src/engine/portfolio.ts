@@ -5,7 +5,8 @@ import { Arena, type Blocks, paintBoth } from "./estimates/arena.ts";
 import type { Graph } from "./graph.ts";
 import { footprint, moveProofs } from "./proof/collect.ts";
 import { type Outcome, Proof } from "./proof/proof.ts";
-import { MAX_SPRINT_BYTES, Sprint, type Standing } from "./sprint/sprint.ts";
+import { charge, frontierOf, newRacer, nextRacer, type Racer, turnOf } from "./racer.ts";
+import { MAX_SPRINT_BYTES, Sprint } from "./sprint/sprint.ts";
 import type { Strategy } from "./strategies.ts";
 
 /** Work that a kept proof may spend on one repair, beyond twice a fresh search, before fresh ones join in. */
@@ -13,15 +14,6 @@ const PATIENCE = 2_000_000;
 /** Tables smaller than this many integers are not worth collecting. */
 const MIN_GARBAGE = 200_000;
 const NO_CHANGES: ArcChanges = { added: [], removed: [] };
-
-interface Racer {
-  readonly strategy: Strategy;
-  /** Work in the present race or repair. */
-  spent: number;
-  proof?: Proof;
-  /** In place of a proof, during a sprint. */
-  standing?: Standing;
-}
 
 export interface Lineup {
   readonly strategies: readonly Strategy[];
@@ -48,7 +40,7 @@ export class Portfolio {
     readonly lineup: Lineup,
     private readonly counters: Counters,
   ) {
-    this.racers = lineup.strategies.map((strategy) => ({ strategy, spent: 0 }));
+    this.racers = lineup.strategies.map(newRacer);
   }
 
   /** The proof that decided last, or the first to have started. Asking for it ends a sprint. */
@@ -82,26 +74,28 @@ export class Portfolio {
   }
 
   beginRevision(): void {
+    this.land();
     for (const { proof } of this.racers) if (proof) proof.created = 0;
   }
 
   /** Carries on with a proof that was saved, as if it had just won. */
   resume(strategy: Strategy, proof: Proof, freshWork: number): void {
-    this.racers = [{ strategy, proof, spent: freshWork }];
+    this.racers = [{ strategy, proof, spent: freshWork, place: 0 }];
     this.crown(this.racers[0], proof);
   }
 
   /** Gives one search a turn of at most about `allowance` steps. */
   run(allowance: number): Outcome {
-    const racer = this.nextRacer();
-    const turn = this.racers.length > 1 ? Math.min(allowance, 2000 + Math.floor(racer.spent / 4)) : allowance;
+    const { racers } = this;
+    const racer = nextRacer(racers);
+    const turn = racers.length > 1 ? turnOf(racer, allowance) : allowance;
     if (this.isCold()) this.beginSprint();
     if (this.sprint) {
       racer.standing = this.sprint.advance(racer.strategy, turn);
-      racer.spent += racer.standing.work;
+      charge(racer, racer.standing.work, racers);
       if (racer.standing.decided) this.racers = [racer];
       if (racer.standing.decided || this.sprint.bytes > MAX_SPRINT_BYTES) this.land();
-    } else racer.spent += (racer.proof ?? this.start(racer)).advance(turn);
+    } else charge(racer, (racer.proof ?? this.start(racer)).advance(turn), racers);
 
     const outcome = racer.proof?.outcome;
     if (racer.proof && outcome) this.crown(racer, racer.proof);
@@ -116,10 +110,11 @@ export class Portfolio {
     if (this.sprint && this.sprint.bytes > limit) this.land();
     while (this.bytes > limit) {
       const started = this.racers.filter(({ proof }) => proof);
-      const open = ({ proof }: Racer) => proof?.frontier.size ?? 0;
       // A proof that is already whole needs no more memory to say so.
-      if (started.length === 1) return open(started[0]) === 0;
-      const furthest = started.reduce((most, other) => (open(other) >= open(most) ? other : most));
+      if (started.length === 1) return frontierOf(started[0]) === 0;
+      const furthest = started.reduce((most, other) =>
+        frontierOf(other) >= frontierOf(most) ? other : most,
+      );
       this.racers = started.filter((racer) => racer !== furthest);
       this.crampedAt = limit;
     }
@@ -171,13 +166,6 @@ export class Portfolio {
     return moved[0].arena;
   }
 
-  private nextRacer(): Racer {
-    const place = ({ spent, strategy }: Racer) => (spent + strategy.delay) / strategy.share;
-    let next = this.racers[0];
-    for (const racer of this.racers) if (place(racer) < place(next)) next = racer;
-    return next;
-  }
-
   private isCold(): boolean {
     return !this.racers[0].proof && !this.sprint;
   }
@@ -219,13 +207,14 @@ export class Portfolio {
       if (proof.order === DEPTH_FIRST) proof.order = SMALLEST_FIRST;
     }
     racer.spent = 0;
+    racer.place = 0;
     this.collectGarbage();
   }
 
   private startRace(): void {
     const running = this.racing ? this.racers.map(({ strategy }) => strategy) : [];
     const idle = this.lineup.strategies.filter((strategy) => !running.includes(strategy));
-    this.racers.push(...idle.map((strategy) => ({ strategy, spent: 0 })));
+    this.racers.push(...idle.map(newRacer));
     this.racing = true;
     this.crampedAt = Number.POSITIVE_INFINITY;
   }

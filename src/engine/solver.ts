@@ -43,6 +43,7 @@ export class Solver {
   /** Work since the question changed, while the closure may still be asked; otherwise -1. */
   private workOnNewQuestion = 0;
   private decidedByClosure = false;
+  private vertices: number;
 
   constructor(
     readonly graph: Graph,
@@ -50,6 +51,7 @@ export class Solver {
     private readonly options: SolverOptions,
     private readonly closure?: Closure,
   ) {
+    this.vertices = graph.vertices;
     this.portfolio = this.portfolioOf(strategiesOf(options.algorithm));
   }
 
@@ -71,7 +73,9 @@ export class Solver {
 
   /** Follows changes already made to the graph, and perhaps a new question over the same layers. */
   follow(changes: ArcChanges, question?: Question): void {
-    if (!question && changes.added.length === 0 && changes.removed.length === 0) return;
+    const unchanged = changes.added.length === 0 && changes.removed.length === 0;
+    if (!question && unchanged && this.vertices === this.graph.vertices) return;
+    this.vertices = this.graph.vertices;
     this.question = question ?? this.question;
     this.portfolio.follow(changes, question);
     this.trellis?.update(changes, this.question);

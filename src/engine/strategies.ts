@@ -8,22 +8,14 @@ export interface Strategy {
   readonly name: string;
   readonly backward: boolean;
   readonly tactics: Tactics;
-  /** Its part of the work in a race, relative to the others'. */
-  readonly share: number;
   /** Work it is taken to have done already, so that easy questions never pay for setting it up. */
   readonly delay: number;
 }
 
-const antichain = (
-  direction: "forward" | "backward",
-  order: keyof typeof ORDERS,
-  share = 1,
-  delay = 0,
-): Strategy => ({
+const antichain = (direction: "forward" | "backward", order: keyof typeof ORDERS, delay = 0): Strategy => ({
   name: `${direction}-${order}`,
   backward: direction === "backward",
   tactics: { order: ORDERS[order], prunes: true },
-  share,
   delay,
 });
 
@@ -35,13 +27,13 @@ const OBSERVER: Strategy = {
 };
 
 /** Both find a shortest leak. */
-export const SHORTEST = [antichain("forward", "breadth"), antichain("backward", "breadth", 1, 20_000)];
+export const SHORTEST = [antichain("forward", "breadth"), antichain("backward", "breadth", 20_000)];
 
 const AUTO = [
   FORWARD_SMALLEST,
-  antichain("backward", "smallest", 1, 20_000),
-  antichain("forward", "depth", 0.1, 2000),
-  antichain("backward", "depth", 0.1, 4000),
+  antichain("backward", "smallest", 20_000),
+  antichain("forward", "depth", 20_000),
+  antichain("backward", "depth", 40_000),
 ];
 
 export const ALL_STRATEGIES: readonly Strategy[] = [...AUTO, ...SHORTEST, OBSERVER];

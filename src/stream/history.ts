@@ -9,13 +9,11 @@ class Recent<T> {
   constructor(private readonly limit: number) {}
 
   get length(): number {
-    return Math.min(this.entries.length, this.limit);
+    return this.entries.length;
   }
 
   push(entry: T): void {
-    // Trimming in bulk keeps a push cheap.
-    if (this.entries.push(entry) > this.limit + (this.limit >> 2))
-      this.entries.splice(0, this.entries.length - this.limit);
+    if (this.entries.push(entry) > this.limit) this.entries.shift();
   }
 
   pop(): T | undefined {
@@ -24,7 +22,7 @@ class Recent<T> {
 
   /** 0 is the newest. */
   back(steps: number): T | undefined {
-    return steps < this.length ? this.entries[this.entries.length - 1 - steps] : undefined;
+    return this.entries[this.entries.length - 1 - steps];
   }
 
   clear(): void {

@@ -1,6 +1,7 @@
 import type { Certificate } from "../analysis/certificate.ts";
 import { exportCertificate } from "../analysis/export-certificate.ts";
 import type { Semigroup } from "../analysis/semigroup.ts";
+import { chooseProperty } from "../analysis/subject.ts";
 import {
   applyEdits,
   type Batch,
@@ -174,18 +175,10 @@ export class Verifier {
 
   /** The proof of an opaque property, for `checkCertificate`. The name may be left out if there is only one. */
   certificate(property?: string, budget: Budget = {}): Certificate {
-    const { list } = this.checks;
-    if (property === undefined && list.length !== 1) throw new Error("name the property to certify");
-    const check = list.find((candidate) => candidate.property.name === (property ?? candidate.property.name));
-    if (!check)
-      throw unknownName(
-        [],
-        "property",
-        String(property),
-        list.map((other) => other.property.name),
-      );
+    const chosen = chooseProperty(this.model, property);
+    const { name } = chosen;
+    const check = this.checks.list[this.model.properties.indexOf(chosen)];
     if (!check.decided) this.settle(budget);
-    const { name } = check.property;
     const { status } = check.verdict(this.revision, true);
     if (status !== "opaque")
       throw new Error(`property ${quote(name)} is ${status}, so it has no certificate`);

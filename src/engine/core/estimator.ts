@@ -81,11 +81,12 @@ export class Estimator {
   successor(set: number, label: number): number {
     if (set === EMPTY) return EMPTY;
     const labelChangedAt = label < this.labelChangedAt.length ? this.labelChangedAt[label] : 0;
-    let successor = this.memo.get(set, label, Math.max(this.changedAt, labelChangedAt));
+    const entry = this.memo.entry(set, label);
+    let successor = this.memo.get(entry, Math.max(this.changedAt, labelChangedAt));
     if (successor >= 0) return successor;
     this.step(set, label);
     successor = this.sets.intern(this.scratch);
-    this.memo.put(set, label, successor, this.epoch);
+    this.memo.put(entry, successor, this.epoch);
     this.work += 20 + 2 * this.scratch.count;
     this.successorsComputed++;
     return successor;

@@ -1,61 +1,54 @@
+import { withRoom } from "../arrays.ts";
 import type { Carrier } from "./carrier.ts";
 
 const FIELDS = 4;
-const SET = 0;
-const LABEL = 1;
-const SUCCESSOR = 2;
-const EPOCH = 3;
+const LABEL = 0;
+const SUCCESSOR = 1;
+const EPOCH = 2;
+const NEXT = 3;
 
-/** Remembers the successor of a set under a label, and the epoch in which it was computed. */
+/**
+ * Remembers the successor of a set under a label, and the epoch in which it was computed. A set's entries form
+ * a chain; they are mostly made together, so they lie together, which a hash table would undo.
+ */
 export class SuccessorMemo {
-  private entries: Int32Array = new Int32Array(256 * FIELDS);
-  private count = 0;
+  private firstOf: Int32Array = new Int32Array(128);
+  /** Offset 0 ends every chain. Epochs start at 1, so a blank entry is too old for any use. */
+  private entries: Int32Array = new Int32Array(128 * FIELDS);
+  private used: number = FIELDS;
 
   get bytes(): number {
-    return this.entries.byteLength;
+    return this.firstOf.byteLength + this.entries.byteLength;
   }
 
   carry(carrier: Carrier): void {
-    this.count = carrier.count(this.count);
-    this.entries = carrier.table(this.entries, this.entries.length);
+    this.used = carrier.count(this.used);
+    this.firstOf = carrier.table(this.firstOf, this.firstOf.length);
+    this.entries = carrier.table(this.entries, this.used);
   }
 
-  /** The successor if it was computed in `epoch` or later, otherwise -1. */
-  get(set: number, label: number, epoch: number): number {
-    const at = this.place(set, label);
-    return this.entries[at + EPOCH] >= epoch ? this.entries[at + SUCCESSOR] : -1;
-  }
-
-  /** Epochs start at 1, as 0 marks a free entry. */
-  put(set: number, label: number, successor: number, epoch: number): void {
-    const { entries } = this;
-    const at = this.place(set, label);
-    if (entries[at + EPOCH] === 0) this.count++;
-    entries[at + SET] = set;
-    entries[at + LABEL] = label;
-    entries[at + SUCCESSOR] = successor;
-    entries[at + EPOCH] = epoch;
-    if (this.count * FIELDS * 3 > entries.length * 2) this.grow();
-  }
-
-  private place(set: number, label: number): number {
-    const { entries } = this;
-    const mask = entries.length - 1;
-    const hash = Math.imul(set, 0x9e3779b1);
-    let at = (((hash ^ (hash >>> 15)) + label) * FIELDS) & mask;
-    while (entries[at + EPOCH] !== 0 && (entries[at + SET] !== set || entries[at + LABEL] !== label)) {
-      at = (at + FIELDS) & mask;
-    }
+  /** The entry of a set and a label, made blank if there was none. */
+  entry(set: number, label: number): number {
+    if (set >= this.firstOf.length) this.firstOf = withRoom(this.firstOf, set + 1);
+    let at = this.firstOf[set];
+    while (at !== 0 && this.entries[at + LABEL] !== label) at = this.entries[at + NEXT];
+    if (at !== 0) return at;
+    at = this.used;
+    this.used += FIELDS;
+    if (this.used > this.entries.length) this.entries = withRoom(this.entries, this.used);
+    this.entries[at + LABEL] = label;
+    this.entries[at + NEXT] = this.firstOf[set];
+    this.firstOf[set] = at;
     return at;
   }
 
-  private grow(): void {
-    const old = this.entries;
-    this.entries = new Int32Array(old.length * (old.length < 1 << 16 ? 4 : 2));
-    this.count = 0;
-    for (let at = 0; at < old.length; at += FIELDS) {
-      if (old[at + EPOCH] !== 0)
-        this.put(old[at + SET], old[at + LABEL], old[at + SUCCESSOR], old[at + EPOCH]);
-    }
+  /** The successor if it was computed in `epoch` or later, otherwise -1. */
+  get(entry: number, epoch: number): number {
+    return this.entries[entry + EPOCH] >= epoch ? this.entries[entry + SUCCESSOR] : -1;
+  }
+
+  put(entry: number, successor: number, epoch: number): void {
+    this.entries[entry + SUCCESSOR] = successor;
+    this.entries[entry + EPOCH] = epoch;
   }
 }

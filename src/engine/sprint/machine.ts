@@ -11,9 +11,17 @@ type Exports = {
 /** An instance's memory never shrinks, so one that has grown past this is not kept for the next sprint. */
 const MAX_IDLE_BYTES = 48 * 2 ** 20;
 
-/** Null where WebAssembly is missing or forbidden. */
-let compiled: WebAssembly.Module | null | undefined;
+/** Undefined where WebAssembly is missing or forbidden. Loaded with the rest of the code. */
+const compiled = attempt(() => new WebAssembly.Module(decode(BINARY)));
 let idle: Machine | undefined;
+
+function attempt<T>(make: () => T): T | undefined {
+  try {
+    return make();
+  } catch {
+    return undefined;
+  }
+}
 
 /** An instance of the core's WebAssembly build. */
 export class Machine {
@@ -23,14 +31,7 @@ export class Machine {
   static borrow(): Machine | undefined {
     const machine = idle;
     idle = undefined;
-    if (machine || compiled === null) return machine;
-    try {
-      compiled ??= new WebAssembly.Module(decode(BINARY));
-      return new Machine(compiled);
-    } catch {
-      compiled = null;
-      return undefined;
-    }
+    return machine ?? (compiled && attempt(() => new Machine(compiled)));
   }
 
   private constructor(module: WebAssembly.Module) {
