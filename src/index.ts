@@ -1,3 +1,6 @@
+export * from "./analysis/index.ts";
+export * from "./analysis/repairs/index.ts";
+export * from "./analysis/tracking/index.ts";
 export * from "./model/index.ts";
 export {
   ALGORITHMS,
@@ -9,5 +12,6 @@ export {
   type Verdict,
   type Witness,
 } from "./question/index.ts";
+export * from "./stream/track-run.ts";
 export * from "./stream/verifier.ts";
 export * from "./stream/verify-opacity.ts";

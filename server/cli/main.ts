@@ -1,25 +1,59 @@
 #!/usr/bin/env node
-import { existsSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { printable } from "./terminal.ts";
+
+const BAD_INPUT = 2;
+
+/** Loaded on demand, so that `check` does not wait for the server's libraries. */
+const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
+  ["check", async () => (await import("./check.ts")).registerCheck],
+  ["info", async () => (await import("./info.ts")).registerInfo],
+  ["watch", async () => (await import("./watch.ts")).registerWatch],
+  ["suggest", async () => (await import("./suggest.ts")).registerSuggest],
+  ["stream", async () => (await import("./stream.ts")).registerStream],
+  ["serve", async () => (await import("./serve.ts")).registerServe],
+  ["semigroup", async () => (await import("./semigroup.ts")).registerSemigroup],
+  ["certify", async () => (await import("./certify.ts")).registerCertify],
+  ["export", async () => (await import("./export.ts")).registerExport],
+  ["convert", async () => (await import("./convert.ts")).registerConvert],
+  ["schema", async () => (await import("./schema.ts")).registerSchema],
+]);
+
+const EXAMPLES = `
+Examples:
+  veilwatch check model.json                  is every property opaque?
+  veilwatch check plant.fsm --secret s3,s4    can the attacker be sure of these states?
+  veilwatch suggest model.json                the smallest changes that mend a leak
+  veilwatch watch model.json                  a new verdict on every save
+  veilwatch serve model.json                  the dashboard, and verdicts over WebSocket
+
+Each command has a --help of its own.`;
+
+const manifest = createRequire(import.meta.url).resolve("veilwatch/package.json");
+const { version } = JSON.parse(readFileSync(manifest, "utf8")) as { version: string };
 
 const program = new Command("veilwatch")
-  .description("A live verifier of opacity for automata.")
+  .description("A live verifier of opacity: can an attacker who watches a plant be sure of its secret?")
+  .version(version)
+  .addHelpText("after", EXAMPLES)
   .exitOverride();
-const extension = import.meta.url.slice(-3);
-for (const name of "check info watch stream serve suggest semigroup certify export convert schema".split(
-  " ",
-)) {
-  const url = new URL(`./${name}${extension}`, import.meta.url);
-  if (!existsSync(url) || (process.argv[2] !== name && !process.argv[2]?.startsWith("-"))) continue;
-  (await import(url.href))[`register${name[0].toUpperCase()}${name.slice(1)}`](program);
-}
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on("error", (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === "EPIPE" ? undefined : BAD_INPUT),
+);
 
 try {
+  const named = COMMANDS.get(process.argv[2]);
+  for (const load of named ? [named] : COMMANDS.values()) (await load())(program);
   await program.parseAsync();
 } catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
-    process.stderr.write(`veilwatch: ${error instanceof Error ? error.message : String(error)}\n`);
-    process.exitCode = 2;
+  // Commander has already printed its own errors.
+  if (!(error instanceof CommanderError)) {
+    const message = error instanceof Error ? error.message : String(error);
+    process.stderr.write(`veilwatch: ${printable(message)}\n`);
   }
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : BAD_INPUT;
 }
