@@ -5,7 +5,7 @@ import { Arena, type Blocks, paintBoth } from "./estimates/arena.ts";
 import type { Graph } from "./graph.ts";
 import { footprint, moveProofs } from "./proof/collect.ts";
 import { type Outcome, Proof } from "./proof/proof.ts";
-import { charge, frontierOf, newRacer, nextRacer, type Racer, turnOf } from "./racer.ts";
+import { charge, frontierOf, isScout, newRacer, nextRacer, type Racer, turnOf } from "./racer.ts";
 import { MAX_SPRINT_BYTES, Sprint } from "./sprint/sprint.ts";
 import type { Strategy } from "./strategies.ts";
 
@@ -33,6 +33,7 @@ export class Portfolio {
   private cleanFootprint = 0;
   /** The memory limit under which searches were last given up. */
   private crampedAt = Number.POSITIVE_INFINITY;
+  private benched: Strategy[] = [];
 
   constructor(
     private readonly graph: Graph,
@@ -103,19 +104,28 @@ export class Portfolio {
     return outcome;
   }
 
-  /** Gives up searches, the furthest from done first, until the rest fit. False if even one is too much. */
+  /**
+   * Gives up searches until the rest fit: scouts first, then the largest. If the last one outgrows the limit too,
+   * those given up get it to themselves in turn. False once none is left to try.
+   */
   fitInto(limit: number): boolean {
     if (this.isCold()) return Arena.bytesFor(this.graph, this.blocks) <= limit;
     if (limit > this.crampedAt) this.startRace();
     if (this.sprint && this.sprint.bytes > limit) this.land();
     while (this.bytes > limit) {
       const started = this.racers.filter(({ proof }) => proof);
-      // A proof that is already whole needs no more memory to say so.
-      if (started.length === 1) return frontierOf(started[0]) === 0;
-      const furthest = started.reduce((most, other) =>
-        frontierOf(other) >= frontierOf(most) ? other : most,
-      );
-      this.racers = started.filter((racer) => racer !== furthest);
+      if (started.length === 1) {
+        // A proof that is already whole needs no more memory to say so.
+        if (frontierOf(started[0]) === 0) return true;
+        const next = this.benched.pop();
+        if (next) this.racers = [newRacer(next)];
+        return next !== undefined;
+      }
+      const bulk = ({ proof }: Racer) => (proof ? proof.bytes + proof.arena.bytes : 0);
+      const loser =
+        started.find(isScout) ?? started.reduce((most, other) => (bulk(other) >= bulk(most) ? other : most));
+      if (!isScout(loser)) this.benched.push(loser.strategy);
+      this.racers = started.filter((racer) => racer !== loser);
       this.crampedAt = limit;
     }
     return true;
@@ -167,7 +177,7 @@ export class Portfolio {
   }
 
   private isCold(): boolean {
-    return !this.racers[0].proof && !this.sprint;
+    return !this.sprint && !this.racers.some(({ proof }) => proof);
   }
 
   private beginSprint(): void {
@@ -200,7 +210,7 @@ export class Portfolio {
     if (this.racing) {
       this.racers = [racer];
       this.racing = false;
-      this.crampedAt = Number.POSITIVE_INFINITY;
+      this.uncramp();
       this.freshWork = racer.spent;
       this.cleanFootprint = footprint(proof);
       // Depth first is for finding a first leak; it would build a needlessly large proof.
@@ -216,7 +226,12 @@ export class Portfolio {
     const idle = this.lineup.strategies.filter((strategy) => !running.includes(strategy));
     this.racers.push(...idle.map(newRacer));
     this.racing = true;
+    this.uncramp();
+  }
+
+  private uncramp(): void {
     this.crampedAt = Number.POSITIVE_INFINITY;
+    this.benched = [];
   }
 
   private arenas(): Arena[] {

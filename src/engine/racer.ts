@@ -21,6 +21,8 @@ const EARLY_SCOUT_SHARE = 0.5;
 const LATE_SCOUT_SHARE = 0.05;
 /** Of a search that has more obligations open than a rival, and so seems further from done. */
 const TRAILING_SHARE = 0.25;
+/** That is only a guess, so in a long race the shares are even again. */
+const GUESSING_WORK = 2_000_000;
 const FIRST_TURN = 2000;
 
 export const newRacer = (strategy: Strategy): Racer => ({ strategy, spent: 0, place: strategy.delay });
@@ -43,10 +45,11 @@ export function charge(racer: Racer, work: number, racers: readonly Racer[]): vo
   racer.place += work / shareOf(racer, racers);
 }
 
-const isScout = ({ strategy, proof }: Racer) => (proof ?? strategy.tactics).order === DEPTH_FIRST;
+export const isScout = ({ strategy, proof }: Racer) => (proof ?? strategy.tactics).order === DEPTH_FIRST;
 
 function shareOf(racer: Racer, racers: readonly Racer[]): number {
   if (isScout(racer)) return racer.spent < SCOUTING_WORK ? EARLY_SCOUT_SHARE : LATE_SCOUT_SHARE;
+  if (racer.spent > GUESSING_WORK) return 1;
   const trails = racers.some(
     (rival) => rival.spent > 0 && !isScout(rival) && frontierOf(rival) < frontierOf(racer),
   );
