@@ -13,14 +13,21 @@ export function seededRandom(seed) {
 
 const range = (length) => [...Array(length).keys()];
 
-/** Levels that narrow towards a few final states, with some loops: the shape of a model checker's automata. */
-function funnel(states, random) {
+/**
+ * Levels that narrow towards a few final states, with some loops. In the shape of a model checker's automata a
+ * state leads to one or two neighbours and so reaches few others; `tangled`, it leads anywhere in the next level.
+ */
+function funnel(states, random, tangled = false) {
   const widths = [];
   for (let left = states; left > 0; left -= widths.at(-1)) widths.push(Math.max(1, Math.floor(left / 3.2)));
   const transitions = [];
   for (let level = 0, first = 0; level + 1 < widths.length; first += widths[level++]) {
-    for (let state = first; state < first + widths[level]; state++) {
-      const next = () => first + widths[level] + random.below(widths[level + 1]);
+    const [width, nextWidth] = [widths[level], widths[level + 1]];
+    for (let state = first; state < first + width; state++) {
+      const below = Math.floor(((state - first) * nextWidth) / width);
+      const offset = () =>
+        tangled ? random.below(nextWidth) : (below + Number(random.below(8) === 0)) % nextWidth;
+      const next = () => first + width + offset();
       const firstEvent = random.below(19);
       for (const at of range(4)) transitions.push([state, `e${(firstEvent + 4 * at) % 19}`, next()]);
       const extra = random.below(8) === 0 ? [`e${firstEvent}`, next()] : [`e${(firstEvent + 1) % 19}`, state];
@@ -62,10 +69,10 @@ function mirroredPairs(transitions, count, steps, random) {
 }
 
 /** Opaque: every secret pair has its mirror image in the copy. */
-export function decoy(states, seed = 1) {
+export function decoy(states, seed = 1, tangled = false) {
   const random = seededRandom(seed);
   return mirroredPairs(
-    funnel(states / 2, random),
+    funnel(states / 2, random, tangled),
     Math.floor(states / 3),
     () => 12 + random.below(20),
     random,
@@ -78,7 +85,7 @@ export function inclusion(states, seed = 1) {
   const ends = range(Math.ceil(states / 40)).map((at) => states / 2 - 1 - at);
   const side = (prefix) => [{ from: range(8).map((at) => prefix + at), to: ends.map((at) => prefix + at) }];
   return {
-    transitions: withDecoy(funnel(states / 2, random), random),
+    transitions: withDecoy(funnel(states / 2, random, true), random),
     properties: [{ name: "route", kind: "initial-final", secret: side("s"), nonsecret: side("d") }],
   };
 }
