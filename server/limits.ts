@@ -10,6 +10,7 @@ export const LIMITS = {
   maxNameBytes: [4096, "bytes in a name"],
   maxModelSize: [2_000_000, "states, events, transitions and secrets in a model"],
   maxTotalSize: [10_000_000, "the same, in all models together"],
+  maxBatchWork: [50_000_000, "steps that the edits of a batch may take, by estimate"],
   maxProperties: [1000, "properties of a model"],
   maxModels: [1000, "models"],
   maxConnections: [4096, "connections"],

@@ -23,6 +23,8 @@ export class Connection implements Peer {
     this.session = new Session(this, access, backend);
     socket.on("message", (data: Buffer, isBinary) => this.listening && this.session.receive(data, isBinary));
     socket.on("error", (error) => backend.log.debug({ cause: error.message }, "a connection failed"));
+    // Pongs also queue up for a peer that does not read.
+    socket.on("ping", () => this.session.regulate());
     socket.on("close", () => this.session.close());
     transport.on("drain", () => {
       this.silentBeats = 0;

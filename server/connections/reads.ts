@@ -2,7 +2,7 @@ import { toDocument } from "../../src/model/index.ts";
 import { type Answer, type Answers, RequestError, type RequestOf } from "../../src/protocol/index.ts";
 import type { Limits } from "../limits.ts";
 import type { HostedModel, Watcher } from "../models/hosted-model.ts";
-import { screenBatch } from "../models/size.ts";
+import { screenBatch } from "../models/screen-batch.ts";
 import { historyOf } from "../models/views.ts";
 import type { Queries } from "../workers/queries.ts";
 import type { Outlet } from "./outlet.ts";
@@ -30,7 +30,7 @@ export function answerRead(
   const proofs = () => verification.proofs();
   const subject = { head, history: ledger.history, proofs, isWanted: () => !outlet.closed };
   if (request.type === "whatIf") {
-    screenBatch(request.edits, limits);
+    screenBatch(request.edits, head.model, limits);
     const asked = queries.ask(subject, "whatIf", { edits: request.edits, timeMs });
     return asked.then((verdicts) => ({ type: "verdicts", revision, verdicts }));
   }

@@ -88,7 +88,8 @@ export class Session {
     this.subscriptions.endAll();
   }
 
-  private regulate(): void {
+  /** Stops or resumes reading the socket. */
+  regulate(): void {
     // An eighth, since a short frame in a socket's queue takes many times its length in memory.
     const unread = this.peer.bufferedBytes > this.backend.limits.maxBufferedBytes / 8;
     this.peer.setReading(!this.isBacklogged && !unread);

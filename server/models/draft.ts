@@ -4,7 +4,7 @@ import type { Limits } from "../limits.ts";
 import type { LogEntry } from "../store/store.ts";
 import { firstHead, type Head, nextHead, tidied } from "./head.ts";
 import type { Ledger } from "./ledger.ts";
-import { screenBatch } from "./size.ts";
+import { screenBatch } from "./screen-batch.ts";
 
 export type Change = ChangeRequest & {
   /** For a saved file: make no revision if nothing differs. */
@@ -77,7 +77,7 @@ export class Draft {
 
   private outcome(change: Change): { head: Head | undefined; edits: LogEntry["edits"] } {
     const { head, limits, admission } = this;
-    if (change.type === "edit") screenBatch(change.edits, limits);
+    if (change.type === "edit") screenBatch(change.edits, head?.model, limits);
     try {
       if (!head) {
         const first = change.type === "edit" ? firstHead(change.edits) : undefined;

@@ -27,41 +27,58 @@ export interface Head {
 
 const MAX_STACK_WEIGHT = 32 * 2 ** 20;
 const FEW_EDITS = 1000;
+/** About what a transition weighs in a document. */
+const ITEM_WEIGHT = 80;
 
 export const reversal = (edits: readonly CheckedEdit[]): Reversal => ({ edits, weight: weigh(edits) });
 
 const isLoad = (edit: unknown): edit is { op: "load"; model: unknown } =>
   (edit as { op?: unknown } | null)?.op === "load";
 
+const listOf = (batch: unknown): unknown[] => (Array.isArray(batch) ? batch : [batch]);
+
 /** The first revision, if the batch holds a `load`. */
 export function firstHead(batch: unknown): Head | undefined {
-  const edits: unknown[] = Array.isArray(batch) ? batch : [batch];
-  if (!edits.some(isLoad)) return undefined;
-  const model = onlyLoad(edits) ?? applyEdits(createModel({}), batch).after;
+  if (!listOf(batch).some(isLoad)) return undefined;
+  const empty = createModel({});
+  const model = replacement(empty, batch) ?? applyEdits(empty, batch).after;
   return { epoch: randomUUID(), revision: 1, model, undo: [], redo: [] };
 }
 
-/** Building a model outright is several times faster than applying its difference from nothing. */
-function onlyLoad([edit, ...others]: unknown[]): Model | undefined {
-  if (!isLoad(edit) || others.length > 0 || Object.keys(edit).length !== 2) return undefined;
+/** The model of a lone `load` that keeps little: building it is several times faster than the difference. */
+function replacement(before: Model, batch: unknown): Model | undefined {
+  const edits = listOf(batch);
+  const [edit] = edits;
+  if (edits.length > 1 || !isLoad(edit) || Object.keys(edit).length !== 2) return undefined;
+  const count = (edit.model as { transitions?: unknown[] } | null)?.transitions?.length ?? 0;
+  const [fewer, more] = [Math.min(count, before.transitionCount), Math.max(count, before.transitionCount)];
+  if (!(more > 2 * fewer + FEW_EDITS)) return undefined;
   try {
     return createModel(edit.model);
   } catch (error) {
-    throw error instanceof ModelError ? error.within(["edits", 0, "model"]) : error;
+    const place = Array.isArray(batch) ? ["edits", 0] : ["edit"];
+    throw error instanceof ModelError ? error.within([...place, "model"]) : error;
   }
+}
+
+/** The model after a batch, with the lightest edits that lead there and back. */
+function transition(before: Model, batch: unknown) {
+  const replaced = replacement(before, batch);
+  if (replaced) return { after: replaced, edits: loadOf(replaced), inverse: loadOf(before) };
+  const { after, edits, inverse } = applyEdits(before, batch);
+  return { after, edits: lightest(edits, after), inverse: lightest(inverse, before) };
 }
 
 /** The next revision, and edits that lead to it. Throws a `ModelError`. */
 export function nextHead(head: Head, cause: Cause, batch: unknown, keptUndos: number) {
-  const { before, after, edits, inverse } = applyEdits(head.model, batch);
-  const push = (stack: readonly Reversal[]) =>
-    trim([...stack, reversal(shortest(inverse, before))], keptUndos);
+  const { after, edits, inverse } = transition(head.model, batch);
+  const push = (stack: readonly Reversal[]) => trim([...stack, reversal(inverse)], keptUndos);
   let { undo, redo } = head;
   if (cause === "undo") [undo, redo] = [undo.slice(0, -1), push(redo)];
   else if (cause === "redo") [undo, redo] = [push(undo), redo.slice(0, -1)];
   else if (edits.length > 0) [undo, redo] = [push(undo), []];
   const next: Head = { epoch: head.epoch, revision: head.revision + 1, model: after, undo, redo };
-  return { head: next, edits: shortest(edits, after) };
+  return { head: next, edits };
 }
 
 /** A refused batch leaves its names in the model's tables. Applying nothing sheds them once they abound. */
@@ -69,8 +86,10 @@ export const tidied = (head: Head): Head => ({ ...head, model: applyEdits(head.m
 
 export const loadOf = (model: Model): CheckedEdit[] => [{ op: "load", model: toDocument(model) }];
 
-const shortest = (edits: readonly CheckedEdit[], result: Model): readonly CheckedEdit[] =>
-  edits.length > FEW_EDITS && edits.length > modelSize(result) / 2 ? loadOf(result) : edits;
+function lightest(edits: readonly CheckedEdit[], result: Model): readonly CheckedEdit[] {
+  const loadWeight = ITEM_WEIGHT * (modelSize(result) + FEW_EDITS);
+  return edits.length > 1 && weigh(edits, loadWeight) > loadWeight ? loadOf(result) : edits;
+}
 
 /** The newest stays, whatever it weighs. */
 function trim(stack: Reversal[], most: number): Reversal[] {

@@ -135,6 +135,25 @@ it("refuses what passes a limit, naming the limit, and stays as it was", async (
   await refused(client.ask({ type: "subscribe", model: "c" }), "maxSubscriptions");
 });
 
+it("refuses a batch that would take quadratic time, and takes the same change as one edit", async () => {
+  const client = backendInMemory().open();
+  const secret = Array.from({ length: 12_000 }, (_, at) => `s${at}`);
+  await client.load("m", { ...SMALL, states: secret });
+  const singly = secret.map((item) => ({ op: "addSecret", name: "where", item }));
+  expect((await client.edit("m", singly)).message).toContain("(maxBatchWork)");
+  expect((await client.edit("m", singly.slice(0, 500))).revision).toBe(2);
+  const property = { ...SMALL.properties[0], secret };
+  expect((await client.edit("m", { op: "setProperty", property })).revision).toBe(3);
+  expect(
+    (
+      await client.edit(
+        "m",
+        secret.map((state) => ({ op: "removeState", state })),
+      )
+    ).revision,
+  ).toBe(4);
+});
+
 it("refuses requests above the rate, by their id, and takes them again later", async () => {
   const client = backendInMemory({ limits: { maxRate: 5 } }).open();
   const answers = await Promise.all(Array.from({ length: 200 }, () => client.ask({ type: "ping" })));

@@ -133,7 +133,7 @@ describe("a data folder", () => {
     }
   });
 
-  it("resumes from the saved proof, and searches anew if that is bad", async () => {
+  it("resumes from the saved proof, and trusts neither a bad one nor an outdated one", async () => {
     const data = temporaryFolder();
     const search = async (prepare = () => undefined) => {
       const client = await opened(data);
@@ -145,8 +145,16 @@ describe("a data folder", () => {
     const cold = { status: "opaque", searched: true, reused: false };
     expect(await search((client) => client.load("m", twins(300)))).toEqual(cold);
     expect(await search()).toEqual({ status: "opaque", searched: false, reused: true });
-    writeFileSync(fileOf(data, ".checkpoint"), encodeRecord(Buffer.from("not a proof!")));
+    const checkpoint = fileOf(data, ".checkpoint");
+    const proof = readFileSync(checkpoint);
+    writeFileSync(checkpoint, encodeRecord(Buffer.from("not a proof!")));
     expect(await search()).toEqual(cold);
+
+    const client = await opened(data);
+    await client.edit("m", add("s7", "slip", "s7"));
+    await client.server.close();
+    writeFileSync(checkpoint, proof);
+    expect((await search()).status).toBe("leaky");
   });
 
   it("of format 1, as the first release wrote it, still opens", async () => {
