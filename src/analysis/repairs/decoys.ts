@@ -84,10 +84,12 @@ export function decoysFor(model: Model, property: Property, witness: Witness): R
       for (const to of [secretRun[stuck + 1], from]) extensions.push({ from, event, to, promise: 0 });
     }
   }
-  // An unobservable decoy is the less natural one, so it loses ties.
-  const seen = ({ event }: Decoy) => Number(isObservable(model, event));
+  // Ties go to the more natural decoy: one beside a way that exists already, and then one that is seen.
+  const natural = ({ from, event, to }: Decoy) =>
+    2 * Number(linksFrom(model, from).some((link) => linkState(link) === to)) +
+    Number(isObservable(model, event));
   return (bridges.length > 0 ? bridges : extensions)
-    .sort((one, other) => other.promise - one.promise || seen(other) - seen(one))
+    .sort((one, other) => other.promise - one.promise || natural(other) - natural(one))
     .map(({ from, event, to }) => ({
       op: "addTransition",
       from: stateName(model, from),

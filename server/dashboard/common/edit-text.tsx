@@ -1,0 +1,51 @@
+import type { CheckedEdit } from "../../../src/model/index.ts";
+import { Name } from "./text.tsx";
+
+export const TransitionText = ({ from, event, to }: { from: string; event: string; to: string }) => (
+  <>
+    <Name of={event} /> from <Name of={from} /> to <Name of={to} />
+  </>
+);
+
+/** Our words and the user's names, by turns. */
+function wordsOf(edit: CheckedEdit): string[] {
+  switch (edit.op) {
+    case "addTransition":
+    case "removeTransition":
+      return [
+        edit.op === "addTransition" ? "Add " : "Remove ",
+        edit.event,
+        " from ",
+        edit.from,
+        " to ",
+        edit.to,
+      ];
+    case "addState":
+    case "removeState":
+      return [edit.op === "addState" ? "Add state " : "Remove state ", edit.state];
+    case "addEvent":
+    case "removeEvent":
+      return [edit.op === "addEvent" ? "Add event " : "Remove event ", edit.event];
+    case "renameState":
+    case "renameEvent":
+      return ["Rename ", "state" in edit ? edit.state : edit.event, " to ", edit.name];
+    case "setObservable":
+      return [edit.observable ? "Reveal " : "Hide ", edit.event];
+    case "setInitial":
+      return ["Make ", edit.state, edit.initial ? " initial" : " not initial"];
+    case "setMarked":
+      return [edit.marked ? "Mark " : "Unmark ", edit.state];
+    case "setProperty":
+      return ["Set property ", edit.property.name];
+    case "removeProperty":
+      return ["Remove property ", edit.name];
+    case "load":
+      return ["Load a model"];
+    default:
+      return ["Change the secrets of ", edit.name];
+  }
+}
+
+export const EditText = ({ edit }: { edit: CheckedEdit }) => (
+  <>{wordsOf(edit).map((word, at) => (at % 2 === 0 ? word : <Name key={at} of={word} />))}</>
+);

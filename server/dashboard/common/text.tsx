@@ -1,0 +1,24 @@
+const SHOWN_CHARACTERS = 60;
+
+/** A name as the page shows it: cut short, with invisible characters spelled out. */
+export function label(name: string, most = SHOWN_CHARACTERS): string {
+  if (name.trim() === "") return JSON.stringify(name.slice(0, most));
+  const shown = name.length > most ? `${name.slice(0, most - 1)}…` : name;
+  return shown.replace(
+    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** A user's name within our words. `bdi` keeps a right-to-left name from reordering the sentence. */
+export const Name = ({ of }: { of: string }) => <bdi class="name">{label(of)}</bdi>;
+
+export const figure = (value: number): string => value.toLocaleString("en-US");
+
+export const counted = (count: number, noun: string): string =>
+  `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+export function duration(ms: number): string {
+  if (ms >= 1000) return `${(ms / 1000).toFixed(1)} s`;
+  return `${ms.toFixed(ms < 1 ? 2 : ms < 10 ? 1 : 0)} ms`;
+}

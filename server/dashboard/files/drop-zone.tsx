@@ -1,0 +1,59 @@
+import { useRef, useState } from "preact/hooks";
+import { useWindowEvent } from "../common/hooks.ts";
+import { addressOf } from "../shell/address.ts";
+import { type Session, useSession } from "../shell/session.ts";
+
+/** A file replaces a model only if it has the name of the one on the page; that can be undone. */
+function openFiles(
+  { client, attempt, notify, online, mayWrite }: Session,
+  files: File[],
+  openModel: string | null,
+) {
+  return attempt(async () => {
+    if (!online) throw new Error("Files cannot be opened without a connection.");
+    if (!mayWrite) throw new Error("This token is read-only, so files cannot be opened.");
+    const { name: stem, document, warnings } = await (await import("./import.ts")).readFiles(files);
+    const taken = new Set((await client.list()).map(({ name }) => name));
+    let name = stem;
+    for (let copy = 2; name !== openModel && taken.has(name); copy++) name = `${stem}-${copy}`;
+    await client.load(name, document, name === openModel ? {} : { expectedRevision: 0 });
+    location.hash = addressOf(name);
+    if (warnings.length > 0) notify(warnings.join("\n"));
+  });
+}
+
+/** The whole window takes dropped files. */
+export function DropZone({ openModel }: { openModel: string | null }) {
+  const session = useSession();
+  const [hovering, setHovering] = useState(false);
+  const takes = (event: DragEvent) => {
+    const hasFiles = event.dataTransfer?.types.includes("Files") === true;
+    if (hasFiles) event.preventDefault();
+    return hasFiles;
+  };
+  useWindowEvent("dragover", (event) => setHovering(takes(event) && session.mayWrite));
+  useWindowEvent("dragleave", (event) => event.relatedTarget || setHovering(false));
+  useWindowEvent("drop", (event) => {
+    setHovering(false);
+    if (takes(event)) void openFiles(session, [...(event.dataTransfer?.files ?? [])], openModel);
+  });
+  return hovering ? <div class="drop-zone">Drop to open as a model</div> : null;
+}
+
+export function OpenButton() {
+  const session = useSession();
+  const picker = useRef<HTMLInputElement>(null);
+  function open(input: HTMLInputElement) {
+    const files = [...(input.files ?? [])];
+    input.value = "";
+    if (files.length > 0) void openFiles(session, files, null);
+  }
+  return (
+    <>
+      <button type="button" class="primary" onClick={() => picker.current?.click()}>
+        Open a file
+      </button>
+      <input ref={picker} type="file" multiple hidden onChange={(event) => open(event.currentTarget)} />
+    </>
+  );
+}

@@ -1,0 +1,68 @@
+import { Fragment } from "preact";
+import { counted, Name } from "../common/text.tsx";
+import type { Replay } from "./replay.ts";
+
+const EVENTS_TOLD = 6;
+
+function Seen({ observation }: { observation: string[] }) {
+  if (observation.length === 0) return <>Before seeing any event</>;
+  const skipped = observation.length - EVENTS_TOLD;
+  return (
+    <>
+      After seeing {skipped > 0 && `${counted(observation.length, "event")} that end in `}
+      {observation.slice(-EVENTS_TOLD).map((event, at) => (
+        <Fragment key={at}>
+          {at > 0 && ", "}
+          <Name of={event} />
+        </Fragment>
+      ))}
+    </>
+  );
+}
+
+/** The witness is one secret run of perhaps many, so it is told as an example unless there is one secret. */
+function Known({ property, witness: { from, to, exposed } }: Replay) {
+  switch (property.kind) {
+    case "language":
+      return <>that the run has the secret behaviour</>;
+    case "initial-final":
+      return (
+        <>
+          that the run took a secret route, such as from <Name of={from} /> to <Name of={to} />
+        </>
+      );
+    case "initial-state":
+      return (
+        <>
+          that the run began in <Secret state={from} alone={property.secret.length === 1} />
+        </>
+      );
+    default: {
+      const ago = exposed?.stepsAgo ?? 0;
+      const secret = <Secret state={exposed?.state ?? to} alone={property.secret.length === 1} />;
+      if (!exposed) return <>that the system is in {secret}</>;
+      // In the joint variants the attacker knows that there was a visit, but perhaps not when.
+      const joint = "variant" in property && property.variant?.startsWith("joint");
+      const when = ago === 0 ? "since the last of them" : `${counted(ago, "observed event")} ago`;
+      return (
+        <>
+          that the system was in {secret}
+          {joint ? "" : ` ${exposed.step + ago === 0 ? "already" : when}`}
+        </>
+      );
+    }
+  }
+}
+
+const Secret = ({ state, alone }: { state: string; alone: boolean }) => (
+  <>
+    {alone ? "the secret state " : "a secret state, such as "}
+    <Name of={state} />
+  </>
+);
+
+export const Sentence = ({ replay }: { replay: Replay }) => (
+  <p class="sentence">
+    <Seen observation={replay.witness.observation} />, the attacker knows <Known {...replay} />.
+  </p>
+);

@@ -1,0 +1,5 @@
+import "./no-eval.ts";
+import { render } from "preact";
+import { App } from "./shell/app.tsx";
+
+render(<App />, document.getElementById("app") as HTMLElement);

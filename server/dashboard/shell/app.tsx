@@ -1,0 +1,66 @@
+import { useEffect, useState } from "preact/hooks";
+import { messageOf } from "../../../src/protocol/errors.ts";
+import { Icon, IconButton } from "../common/icon.tsx";
+import { label } from "../common/text.tsx";
+import { DropZone } from "../files/drop-zone.tsx";
+import { ModelPage } from "../model/model-page.tsx";
+import { Overview } from "../overview/overview.tsx";
+import { useAddress } from "./address.ts";
+import { ConnectionBanner, ConnectionMark, TokenForm } from "./connection.tsx";
+import { type Session, SessionContext, useConnection } from "./session.ts";
+import { useTheme } from "./theme.ts";
+
+export function App() {
+  const { model, token, signIn } = useAddress();
+  const { state, ...connection } = useConnection(token);
+  const { theme, other, toggle } = useTheme();
+  const [notice, setNotice] = useState<{ text: string; failed: boolean }>();
+  useEffect(() => {
+    document.title = model === null ? "Veilwatch" : `${label(model)} · Veilwatch`;
+  }, [model]);
+
+  const session: Session = {
+    ...connection,
+    notify: (text) => setNotice({ text, failed: false }),
+    async attempt(action) {
+      setNotice(undefined);
+      try {
+        await action();
+        return true;
+      } catch (error) {
+        setNotice({ text: messageOf(error), failed: true });
+        return false;
+      }
+    },
+  };
+  const needsToken = state.status === "closed" && state.error?.code === "unauthorized";
+  const page = model === null ? <Overview /> : <ModelPage key={model} name={model} theme={theme} />;
+
+  return (
+    <SessionContext.Provider value={session}>
+      <div class="top">
+        <header class="top-bar">
+          <a class="brand" href="#models">
+            <img src="icon.svg" alt="" width="26" height="26" />
+            Veilwatch
+          </a>
+          {model !== null && <a href="#models">All models</a>}
+          <span class="spacer" />
+          {state.status === "open" && !session.mayWrite && <span class="tag">Read-only</span>}
+          <ConnectionMark state={state} />
+          <IconButton icon="theme" label={`Switch to the ${other} theme`} onClick={toggle} />
+        </header>
+        {!needsToken && <ConnectionBanner state={state} />}
+      </div>
+      <main>{needsToken ? <TokenForm refused={Boolean(token)} onToken={signIn} /> : page}</main>
+      <DropZone openModel={model} />
+      {notice && (
+        <div class={`notice ${notice.failed ? "failed" : ""}`} role="alert">
+          <Icon name="alert" />
+          <p>{notice.text}</p>
+          <IconButton icon="cross" label="Dismiss" onClick={() => setNotice(undefined)} />
+        </div>
+      )}
+    </SessionContext.Provider>
+  );
+}

@@ -1,0 +1,54 @@
+import type { ConnectionState } from "../../../src/client/index.ts";
+import { InlineForm } from "../common/fields.tsx";
+import { Icon } from "../common/icon.tsx";
+
+export function ConnectionMark({ state }: { state: ConnectionState }) {
+  const open = state.status === "open";
+  return (
+    <span class={`connection ${open ? "open" : "lost"}`} role="status">
+      <Icon name={open ? "check" : "cross"} />
+      {open ? "Live" : state.status === "connecting" ? "Connecting" : "Offline"}
+    </span>
+  );
+}
+
+export function ConnectionBanner({ state }: { state: ConnectionState }) {
+  if (state.status === "open" || state.status === "connecting") return null;
+  const next =
+    state.status === "reconnecting"
+      ? "Trying again…"
+      : `${state.error?.message ?? "Closed"}. Reload the page to try again.`;
+  return (
+    <p class="banner" role="alert">
+      <Icon name="alert" />
+      <span>
+        <strong>No connection to the server.</strong> What you see may be out of date. {next}
+      </span>
+    </p>
+  );
+}
+
+export function TokenForm({ refused, onToken }: { refused: boolean; onToken(token: string): void }) {
+  const submit = (field: (name: string) => string) => {
+    onToken(field("token").trim());
+    return true;
+  };
+  return (
+    <section class="card empty stack">
+      <h1>This server needs a token</h1>
+      <p class="muted" role={refused ? "alert" : undefined}>
+        {refused ? "That token was not accepted." : "It is kept in this tab only."}
+      </p>
+      <InlineForm action="Connect" onSubmit={submit}>
+        <input
+          name="token"
+          type="password"
+          aria-label="Token"
+          placeholder="Token"
+          autocomplete="off"
+          required
+        />
+      </InlineForm>
+    </section>
+  );
+}
