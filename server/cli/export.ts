@@ -1,5 +1,3 @@
-import { mkdir, writeFile } from "node:fs/promises";
-import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import {
   exportInclusion,
@@ -7,7 +5,7 @@ import {
   type InclusionFormat,
 } from "../../src/analysis/reduction/index.ts";
 import type { Model } from "../../src/model/index.ts";
-import { systemReason } from "../files/bytes.ts";
+import { saveText } from "../files/save.ts";
 import { addInputOptions, type InputOptions, loadInput, requireProperties } from "./input.ts";
 import { counted, printJson, printLines, shown } from "./terminal.ts";
 
@@ -26,13 +24,13 @@ the first is included in that of the second. With --json, "symbols" gives the ev
 
 Examples:
   $ veilwatch export plant.json
-  $ veilwatch export plant.fsm --secret 3,4 --format mata --output out/plant`;
+  $ veilwatch export plant.fsm --secret 3,4 --format mata --output reduced`;
 
 export function registerExport(program: Command): void {
   const command = program
     .command("export")
     .description("write the reduction of opacity to language inclusion, for outside tools")
-    .argument("[files...]", "the model, or its components")
+    .argument("<files...>", "the model, or its components; - is standard input")
     .addOption(
       new Option("--format <format>", "write just this one (default: both)").choices(INCLUSION_FORMATS),
     )
@@ -56,7 +54,7 @@ async function exportFiles(model: Model, prefix: string, flags: ExportFlags): Pr
     const { property, sizes, symbols } = instance;
     for (const side of SIDES) {
       const path = `${prefix}.${side}.${format}`;
-      await write(path, instance[side]);
+      await saveText(path, instance[side]);
       const { states, transitions } = sizes[side];
       files.push(path);
       lines.push(`${shown(path)}: ${counted(states, "state")}, ${counted(transitions, "transition")}`);
@@ -65,13 +63,4 @@ async function exportFiles(model: Model, prefix: string, flags: ExportFlags): Pr
   }
   if (flags.json) printJson(report);
   else printLines(lines);
-}
-
-async function write(path: string, text: string): Promise<void> {
-  try {
-    await mkdir(dirname(path), { recursive: true });
-    await writeFile(path, text);
-  } catch (error) {
-    throw new Error(`${shown(path)} cannot be written: ${systemReason(error)}`);
-  }
 }

@@ -31,7 +31,7 @@ export function registerSemigroup(program: Command): void {
   const command = program
     .command("semigroup")
     .description("enumerate all that an attacker can come to know about the start and end of a run")
-    .argument("[files...]", "the model, or its components")
+    .argument("<files...>", "the model, or its components; - is standard input")
     .option(
       "--elements [count]",
       `list elements with a shortest word each (default: the first ${DEFAULT_LISTED})`,

@@ -205,7 +205,21 @@ test.each(["observer", "inclusion", "auto"])(
       });
       const nodes = nodesToProve(document, algorithm);
       expect(nodes).toBeGreaterThanOrEqual(rooms);
-      expect(nodes).toBeLessThanOrEqual(3 * rooms);
+      // Each search in a race has nodes of its own.
+      expect(nodes).toBeLessThanOrEqual((algorithm === "auto" ? 4 : 1) * plant.states.length);
     }
   },
 );
+
+test("auto stays polynomial where exponentially many estimates have one future", () => {
+  for (const n of [16, 24, 32, 48]) {
+    const { states, transitions } = symmetric(n);
+    const nonsecret = [{ from: states.slice(0, n / 2), to: states }];
+    const document = {
+      transitions: [...transitions, ["spy", "turn", "spy"], ["spy", "swap", "spy"]],
+      properties: [{ kind: "initial-final", secret: [["spy", "spy"]], nonsecret }],
+    };
+    expect(specialCases(document).properties[0].observerProperty).toBe(true);
+    expect(nodesToProve(document, "auto")).toBeLessThanOrEqual(n ** 3);
+  }
+});

@@ -13,7 +13,7 @@ export interface ReductionLimits {
   steps: number;
 }
 
-export const REDUCTION_LIMITS: ReductionLimits = { size: 10_000_000, steps: 1_000_000_000 };
+export const REDUCTION_LIMITS: ReductionLimits = { size: 10_000_000, steps: 300_000_000 };
 
 export class ReductionTooLarge extends Error {
   override readonly name = "ReductionTooLarge";
@@ -43,6 +43,7 @@ class Reducer {
   private readonly spans: Spans;
   private readonly reach: BlockReach;
   private readonly silentlyReached: VertexSet;
+  private readonly distinct: VertexSet;
   private size = 0;
   private steps = 0;
 
@@ -55,6 +56,7 @@ class Reducer {
     this.spans = new Spans(model, monitor.layers);
     this.reach = new BlockReach(this.graph, this.spans);
     this.silentlyReached = new VertexSet(this.graph.vertices);
+    this.distinct = new VertexSet(this.graph.vertices);
   }
 
   /** The disjoint union of one copy of the graph for each block. */
@@ -79,36 +81,43 @@ class Reducer {
         const moves = this.movesFrom(vertex);
         if (this.silentlyReached.members.some((end) => this.spans.holds(block.to, end)))
           union.final.push(numbers[vertex]);
-        union.transitions = withRoom(union.transitions, length + 3 * moves.length);
-        for (const move of moves) {
-          union.transitions[length++] = numbers[vertex];
-          union.transitions[length++] = Math.floor(move / this.graph.vertices);
-          union.transitions[length++] = numberOf(move % this.graph.vertices);
+        for (const [label, targets] of moves) {
+          union.transitions = withRoom(union.transitions, length + 3 * targets.length);
+          for (const target of targets) {
+            union.transitions[length++] = numbers[vertex];
+            union.transitions[length++] = label;
+            union.transitions[length++] = numberOf(target);
+          }
         }
       }
     }
     return { ...union, transitions: union.transitions.subarray(0, length) };
   }
 
-  /** Each `label * vertices + target`: any number of silent arcs, then one seen arc to a live vertex. */
-  private movesFrom(vertex: number): number[] {
-    const { forward, vertices } = this.graph;
+  /** By label, the live vertices that any number of silent arcs and then one seen arc lead to. */
+  private movesFrom(vertex: number): Map<number, number[]> {
+    const { forward } = this.graph;
+    const { silentlyReached, distinct } = this;
     const { live } = this.reach;
-    const steps = this.silentlyReached.flood(
-      [vertex],
-      forward,
-      (label, to) => label === SILENT && live.has(to),
-    );
-    const moves = new Set<number>();
-    for (const source of this.silentlyReached.members) {
+    const steps = silentlyReached.flood([vertex], forward, (label, to) => label === SILENT && live.has(to));
+    this.spend(1, 2 * steps);
+    const moves = new Map<number, number[]>();
+    for (const source of silentlyReached.members) {
       for (let arc = forward.start[source]; arc < forward.end[source]; arc++) {
-        if (forward.labels[arc] !== SILENT && live.has(forward.targets[arc]))
-          moves.add(forward.labels[arc] * vertices + forward.targets[arc]);
+        const [label, target] = [forward.labels[arc], forward.targets[arc]];
+        if (label === SILENT || !live.has(target)) continue;
+        const targets = moves.get(label);
+        if (targets) targets.push(target);
+        else moves.set(label, [target]);
       }
     }
-    // Hashing a move costs several times what following an arc does.
-    this.spend(1 + moves.size, 4 * steps);
-    return [...moves].sort((one, other) => one - other);
+    for (const [label, targets] of moves) {
+      distinct.clear();
+      for (const target of targets) distinct.add(target);
+      moves.set(label, distinct.members.slice());
+      this.spend(distinct.members.length, 0);
+    }
+    return moves;
   }
 
   private spend(size: number, steps: number): void {

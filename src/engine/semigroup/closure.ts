@@ -115,9 +115,12 @@ export class Closure {
     const basis = yield* readBasis(this.graph, this.meter, aim, this.basis, changed);
     this.changedLabels.clear();
     if (this.walk && this.basis && sameBasis(basis, this.basis)) return;
+    const last = this.walk;
     this.retireWalk();
     this.basis = basis;
-    if (!this.reuseDenseWalk(basis)) yield* this.beginWalk(basis);
+    if (this.reuseDenseWalk(basis)) return;
+    this.denseWalks = this.denseWalks.filter((walk) => walk === last);
+    yield* this.beginWalk(basis);
   }
 
   private *beginWalk(basis: Basis): Job<void> {

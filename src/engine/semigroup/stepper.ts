@@ -28,9 +28,20 @@ export class Stepper {
       else this.follow(members[at], label);
     }
     for (let at = 0; at < this.count; at++) this.follow(this.reached[at], SILENT);
-    for (let at = 0; at < this.count; at++) this.isReached[this.reached[at]] = 0;
     this.meter.left -= 4 + members.length + 2 * this.count;
-    return this.reached.subarray(0, this.count).sort();
+    return this.takeAscending();
+  }
+
+  private takeAscending(): Int32Array {
+    const { isReached } = this;
+    const reached = this.reached.subarray(0, this.count);
+    // Reading the marks in order is quicker than sorting, unless few are set.
+    if (32 * reached.length < isReached.length) reached.sort();
+    else
+      for (let vertex = 0, at = 0; at < reached.length; vertex++)
+        if (isReached[vertex] === 1) reached[at++] = vertex;
+    for (let at = 0; at < reached.length; at++) isReached[reached[at]] = 0;
+    return reached;
   }
 
   private follow(vertex: number, label: number): void {
