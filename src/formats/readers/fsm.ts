@@ -10,6 +10,8 @@ export const EMPTY_TRACE = "EMPTY_TRACE";
 
 const FLAG = /^u?[co]$/i;
 const ENDS_IN_FLAG = /(?:^|\s)u?[co]$/i;
+/** Nearly every line of a large file, which is thus spared the search for a reading. */
+const USUAL_MOVE = /^(\S+)\t(\S+)\t(?:u?c\t)?(u?o)$/;
 const PROBABILITY = /^(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[+-]?\d+|\/\d+)?$/i;
 
 /** Ways to cut a line into fields, the surest first: names may hold spaces, and editors turn tabs to spaces. */
@@ -115,6 +117,9 @@ function readFlags(fields: string[]): { observable?: boolean } | undefined {
 }
 
 function readMove(line: Line, plant: Builder, warn: Warn) {
+  const usual = USUAL_MOVE.exec(line.text);
+  if (usual && plant.states.has(usual[2]))
+    return { event: usual[1], target: usual[2], observable: usual[3] === "o" };
   let blockless: { event: string; target: string; observable?: boolean } | undefined;
   for (const split of SPLITS) {
     const fields = split(line.text);
