@@ -61,7 +61,14 @@ export function registerServe(program: Command): void {
     const option = new Option(flag, meaning).argParser(wholeNumber(1, 2 ** 31 - 1)).default(usual);
     command.addOption(option.helpGroup("Limits:"));
   }
-  addInputOptions(command).addHelpText("after", HELP).action(run);
+  const ownOptions = command.options.length;
+  addInputOptions(command).addHelpText("after", HELP);
+  const aboutFiles = command.options.filter((option, at) => at >= ownOptions || option.long === "--name");
+  command.action((files: string[], flags: Flags) => {
+    const stray = aboutFiles.find((option) => command.getOptionValueSource(option.attributeName()) === "cli");
+    if (stray && files.length === 0) throw new Error(`${stray.long} is about a model file; name one`);
+    return run(files, flags);
+  });
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {

@@ -46,6 +46,7 @@ export class Outlet {
   refuse(id: number | null, error: unknown): void {
     const known = error instanceof RequestError;
     if (!known) this.services.log.error({ err: error }, "a request failed");
+    if (this.closed) return;
     const code = (known ? error.code : "internal") as ErrorCode;
     this.services.metrics.refusals.inc({ code });
     this.send({ type: "error", id, code, message: messageOf(error), ...(known && error.details) });

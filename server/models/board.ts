@@ -23,6 +23,12 @@ export class Board {
   private pastCount = 0;
   private serial = 0;
 
+  get isDecided(): boolean {
+    return [...this.postings.values()].every(
+      ({ verdict: { status } }) => status === "opaque" || status === "leaky",
+    );
+  }
+
   post(revision: number, verdicts: readonly Verdict[], settled: boolean): void {
     for (const [property, { verdict }] of this.postings) {
       // Every property of a settled revision has been heard of, so this one has been removed.

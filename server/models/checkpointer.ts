@@ -16,11 +16,11 @@ export class Checkpointer {
     private readonly make: () => Promise<Uint8Array | undefined>,
   ) {}
 
-  /** There is work that the last checkpoint lacks. Unfinished work is saved only at shutdown. */
-  note(finished: boolean): void {
+  /** There is work that the last checkpoint lacks. An undecided search can be huge, so it is saved only at shutdown. */
+  note(decided: boolean): void {
     if (!this.services.store.durable) return;
     this.outdated = true;
-    if (finished) this.timer ??= setTimeout(() => void this.flush(), this.delayMs).unref();
+    if (decided) this.timer ??= setTimeout(() => void this.flush(), this.delayMs).unref();
   }
 
   flush(): Promise<void> {

@@ -134,7 +134,7 @@ export class Journal {
           ledger.name,
           commits.map(({ entry }) => entry),
         );
-      else if (store.durable) await store.replace(ledger.snapshotAfter(first.head, first.entry));
+      else await store.replace(ledger.snapshotAfter(first.head, first.entry));
       stopTimer();
       metrics.revisions.inc(commits.length);
       this.listener.wrote(true);

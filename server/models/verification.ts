@@ -103,11 +103,11 @@ export class Verification implements Occupant {
       this.feed();
     } else if (news.type === "verdicts") {
       if (news.settled) this.strikes = 0;
-      this.checkpointer.note(news.settled);
       this.post(news.revision, news.verdicts, news.settled);
+      this.checkpointer.note(news.settled && this.board.isDecided);
     } else if (news.type === "closure") {
       this.board.closure = { revision: news.revision, ...news.progress };
-      if (news.progress.complete) this.checkpointer.note(true);
+      if (news.progress.complete) this.checkpointer.note(this.board.isDecided);
       this.posted();
     } else if (news.type === "tracked") this.runs.get(news.run)?.tracked(news);
     else if (news.type === "failed") {

@@ -5,7 +5,6 @@ import type { Logger } from "../log.ts";
 import { OWNER_ONLY, replaceFile, syncFolder, TEMPORARY } from "./disk.ts";
 import { lockFolder, type Release } from "./lock.ts";
 import { damage, ModelLog } from "./model-log.ts";
-import { encodeRecord, scanRecords } from "./records.ts";
 import type { LogEntry, Snapshot, Store, StoredModel } from "./store.ts";
 
 const OWN_FILE = /^[0-9a-f]{32}\./;
@@ -75,12 +74,11 @@ export class FileStore implements Store {
   }
 
   saveCheckpoint(name: string, checkpoint: Uint8Array): Promise<void> {
-    return replaceFile(this.pathOf(name, "checkpoint"), encodeRecord(checkpoint), { sync: false });
+    return replaceFile(this.pathOf(name, "checkpoint"), checkpoint, { sync: false });
   }
 
-  async loadCheckpoint(name: string): Promise<Uint8Array | undefined> {
-    const bytes = await readFile(this.pathOf(name, "checkpoint")).catch(() => undefined);
-    return bytes && scanRecords(bytes).payloads[0];
+  loadCheckpoint(name: string): Promise<Uint8Array | undefined> {
+    return readFile(this.pathOf(name, "checkpoint")).catch(() => undefined);
   }
 
   async close(): Promise<void> {

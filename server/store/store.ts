@@ -46,7 +46,7 @@ export interface Store {
   remove(name: string): Promise<void>;
   /** Whether it is time to `replace` the model's entries. */
   wantsSnapshot(name: string): boolean;
-  /** Checkpoints are a cache: they need no sync, and may be lost. */
+  /** Checkpoints are a cache, and carry their own version and checksum: they need no sync, and may be lost. */
   saveCheckpoint(name: string, checkpoint: Uint8Array): Promise<void>;
   loadCheckpoint(name: string): Promise<Uint8Array | undefined>;
   close(): Promise<void>;

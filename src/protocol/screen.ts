@@ -88,7 +88,8 @@ const over = (message: string): Fault => ({ code: "limit", message });
 /** Why a frame is unsafe to decode, if it is. The decoder alone bounds neither nesting nor memory. */
 export function screenFrame(bytes: Uint8Array, limits: FrameLimits): Fault | undefined {
   const { maxFrameBytes, maxFrameValues, maxDepth, maxNameBytes } = limits;
-  if (bytes.length > maxFrameBytes) return over(`a frame may have at most ${maxFrameBytes} bytes`);
+  if (bytes.length > maxFrameBytes)
+    return over(`a frame may have at most ${maxFrameBytes} bytes (maxFrameBytes)`);
   const cursor = new Cursor(bytes);
   const outer: number[] = [];
   let values = 1;
@@ -99,15 +100,17 @@ export function screenFrame(bytes: Uint8Array, limits: FrameLimits): Fault | und
     if (kind === "other") return bad(`byte ${start}: binary and extension values are not used; send text`);
     if (kind === "string") {
       if (cursor.end - cursor.body > maxNameBytes) {
-        return over(`byte ${start}: a string may have at most ${maxNameBytes} bytes`);
+        return over(`byte ${start}: a string may have at most ${maxNameBytes} bytes (maxNameBytes)`);
       }
       if (!cursor.isText()) return bad(`byte ${start}: a string is not UTF-8`);
     }
     left--;
     if (children > 0) {
       values += children;
-      if (values > maxFrameValues) return over(`a frame may hold at most ${maxFrameValues} values`);
-      if (outer.push(left) > maxDepth) return over(`a frame may nest at most ${maxDepth} levels deep`);
+      if (values > maxFrameValues)
+        return over(`a frame may hold at most ${maxFrameValues} values (maxFrameValues)`);
+      if (outer.push(left) > maxDepth)
+        return over(`a frame may nest at most ${maxDepth} levels deep (maxDepth)`);
       left = children;
     }
     while (left === 0 && outer.length > 0) left = outer.pop() ?? 0;

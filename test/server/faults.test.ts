@@ -138,6 +138,9 @@ it.runIf(needs("prlimit", spawnSync("prlimit", ["--version"]).status === 0))(
     const health = async () => (await (await fetch(`${server.httpUrl}/health`)).json()).status;
     await client.load("m", SMALL);
     await client.ask({ type: "check", model: "m" });
+    await client.load("spare", {});
+    limitFiles(0);
+    expect((await client.ask({ type: "delete", model: "spare", key: "room" })).type).toBe("ack");
     limitFiles(2000);
     const large = { op: "addState", state: "x".repeat(3000) };
     expect((await client.edit("m", [LEAK, large])).code).toBe("storage");

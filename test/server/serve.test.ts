@@ -61,6 +61,10 @@ it("will not start with a token variable that is empty", async () => {
   );
 });
 
+it("will not start with secrets but no file for them", async () => {
+  await expect(serverProcess(["--secret", "1"])).rejects.toThrow("--secret is about a model file");
+});
+
 it("lets go of its data folder when it cannot start", async () => {
   const data = temporaryFolder();
   const { port } = await testServer();

@@ -147,7 +147,7 @@ describe("a data folder", () => {
     expect(await search()).toEqual({ status: "opaque", searched: false, reused: true });
     const checkpoint = fileOf(data, ".checkpoint");
     const proof = readFileSync(checkpoint);
-    writeFileSync(checkpoint, encodeRecord(Buffer.from("not a proof!")));
+    writeFileSync(checkpoint, proof.with(99, proof[99] ^ 1));
     expect(await search()).toEqual(cold);
 
     const client = await opened(data);
