@@ -220,6 +220,24 @@ test("it costs nothing until asked, and a nudge completes only a small closure",
   expect(huge.semigroup.counters.products).toBeLessThan(2000);
 });
 
+test("the verifier takes the verdict on new secrets from a complete closure", () => {
+  const verifier = enumerated(partialMaps(4));
+  const before = verifier.semigroup.counters;
+  verifier.apply({
+    op: "setProperty",
+    property: { kind: "initial-final", secret: [["0", "1"]], nonsecret: [["2", "3"]] },
+  });
+  expect(verifier.settle()).toMatchObject([
+    {
+      status: "leaky",
+      witness: { from: "0", to: "1" },
+      stats: { strategy: "semigroup" },
+      semigroup: { size: 625, complete: true },
+    },
+  ]);
+  expect(verifier.semigroup.counters).toEqual(before);
+});
+
 test("past its budget it says so, decides nothing, and goes on when given more", () => {
   const property = { name: "p", kind: "initial-final", secret: [], nonsecret: [] };
   const verifier = new Verifier(partialMaps(6), { semigroupMemoryMb: 1 });

@@ -1,21 +1,11 @@
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
 import { exportInclusion } from "../../../src/analysis/index.ts";
 import { partialMaps } from "../../engine/semigroup/families.ts";
+import { veilwatch as run, scratchFiles } from "./run.ts";
 
-const folder = mkdtempSync(join(tmpdir(), "veilwatch-analysis-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-const veilwatch = (...args) =>
-  spawnSync(process.execPath, ["--import", "tsx", "server/cli/main.ts", ...args], { encoding: "utf8" });
-
-function file(name, content) {
-  writeFileSync(join(folder, name), typeof content === "string" ? content : JSON.stringify(content));
-  return join(folder, name);
-}
+const file = scratchFiles();
+const veilwatch = (...args) => run(args);
 
 const PLANT = {
   transitions: [
@@ -54,21 +44,21 @@ test("semigroup reports its progress, and says when it is incomplete", () => {
 });
 
 test("export writes both automata in both formats", () => {
-  const { status, stdout } = veilwatch("export", plant, "--output", join(folder, "reduced"), "--json");
+  const { status, stdout } = veilwatch("export", plant, "--output", file("reduced"), "--json");
   const { files, symbols } = JSON.parse(stdout);
   expect([status, symbols]).toEqual([0, [{ symbol: "e0_go", event: "go" }]]);
   const expected = ["timbuk", "mata"].map((format) => exportInclusion(PLANT, { format }));
   expect(files.map((path) => readFileSync(path, "utf8"))).toEqual(
     expected.flatMap(({ secret, nonsecret }) => [secret, nonsecret]),
   );
-  expect(veilwatch("export", plant, "--output", join(folder, "absent", "reduced"))).toMatchObject({
+  expect(veilwatch("export", plant, "--output", file("absent/reduced"))).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("cannot be written"),
   });
 });
 
 test("certify exits with 0 if valid, 1 if rejected and 2 if unreadable", () => {
-  const proof = join(folder, "proof.json");
+  const proof = file("proof.json");
   expect(veilwatch("check", plant, "--certificate", proof).status).toBe(0);
   expect(veilwatch("certify", plant, proof)).toMatchObject({
     status: 0,
