@@ -16,7 +16,7 @@ import {
   stateIds,
   stateName,
 } from "./model.ts";
-import { sameProperty } from "./properties.ts";
+import { propertyEdits, sameProperty } from "./properties.ts";
 
 /** The edits that turn `model` into the model of `document`. */
 export function difference(model: Model, document: unknown): CheckedEdit[] {
@@ -26,7 +26,7 @@ export function difference(model: Model, document: unknown): CheckedEdit[] {
     ...come.states.map((state): CheckedEdit => ({ op: "addState", state })),
     ...come.events.map((event): CheckedEdit => ({ op: "addEvent", event })),
     ...flagEdits(model, target),
-    ...propertyEdits(model, target),
+    ...propertyEdits(model.properties, target.properties, sameProperty),
     ...gone.transitions.map((ends): CheckedEdit => ({ op: "removeTransition", ...ends })),
     ...come.transitions.map((ends): CheckedEdit => ({ op: "addTransition", ...ends })),
     ...gone.states.map((state): CheckedEdit => ({ op: "removeState", state })),
@@ -72,15 +72,5 @@ function* flagEdits(model: Model, target: Model): Generator<CheckedEdit> {
     if (observable !== isObservable(model, eventId(model, event))) {
       yield { op: "setObservable", event, observable };
     }
-  }
-}
-
-function* propertyEdits(model: Model, target: Model): Generator<CheckedEdit> {
-  const wanted = new Set(target.properties.map(({ name }) => name));
-  for (const { name } of model.properties) if (!wanted.has(name)) yield { op: "removeProperty", name };
-  let unplaced = model.properties.filter(({ name }) => wanted.has(name));
-  for (const [index, property] of target.properties.entries()) {
-    if (!unplaced[0] || !sameProperty(unplaced[0], property)) yield { op: "setProperty", property, index };
-    unplaced = unplaced.filter(({ name }) => name !== property.name);
   }
 }

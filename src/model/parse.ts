@@ -33,8 +33,11 @@ function withoutPlainLists(value: unknown, widths: Record<string, number>): unkn
   return rest;
 }
 
+/** Otherwise zod makes an issue of every bad item, and a long bad list fills the heap. */
+const FIRST_FAULT = { abortEarly: true } as z.core.ParseContext<z.core.$ZodIssue>;
+
 function check(schema: z.ZodType, value: unknown): void {
-  const issue = schema.safeParse(value).error?.issues[0];
+  const issue = schema.safeParse(value, FIRST_FAULT).error?.issues[0];
   if (!issue) return;
   const path = issue.path.map((key) => (typeof key === "number" ? key : String(key)));
   if (issue.code === "unrecognized_keys") throw new ModelError(path, `unknown key ${quote(issue.keys[0])}`);

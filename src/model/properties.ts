@@ -1,4 +1,5 @@
 import type { Behaviour, Name, Pair, Product, Property, PropertyInput, Transition } from "./document.ts";
+import type { CheckedEdit } from "./edit.ts";
 import { ModelError, type Path, quote, unknownName } from "./errors.ts";
 import { allEventNames, allStateNames, eventId, type Model, stateId } from "./model.ts";
 
@@ -63,7 +64,30 @@ export const normalizeProperty = (property: PropertyInput): Property =>
 
 /** For normalised properties. */
 export const sameProperty = (one: Property, other: Property): boolean =>
-  one === other || JSON.stringify(one) === JSON.stringify(other);
+  one === other || (sizeOf(one) === sizeOf(other) && JSON.stringify(one) === JSON.stringify(other));
+
+const sizeOf = (property: Property): number =>
+  property.kind === "language" ? 0 : property.secret.length + (property.nonsecret?.length ?? 0);
+
+/** The edits that turn one list of properties into another. */
+export function propertyEdits(
+  old: readonly Property[],
+  wanted: readonly Property[],
+  same: (one: Property, other: Property) => boolean = Object.is,
+): CheckedEdit[] {
+  const unplaced = new Map(old.map((property) => [property.name, property]));
+  const names = new Set(wanted.map(({ name }) => name));
+  const edits: CheckedEdit[] = [];
+  for (const { name } of old) {
+    if (!names.has(name) && unplaced.delete(name)) edits.push({ op: "removeProperty", name });
+  }
+  wanted.forEach((property, index) => {
+    const [next] = unplaced.values();
+    if (!next || !same(next, property)) edits.push({ op: "setProperty", property, index });
+    unplaced.delete(property.name);
+  });
+  return edits;
+}
 
 export function checkInitialStates(model: Model, property: Property, path: Path): void {
   if (model.initialCount > 0 || (property.kind === "initial-final" && property.nonsecret)) return;

@@ -3,12 +3,16 @@ import { VARIANTS } from "./document.ts";
 
 export const MAX_K = 1000;
 
+/** An unknown key alone does not stop zod from going through the rest of a list; this does. */
+const stopping = <Schema extends z.ZodType>(schema: Schema): Schema =>
+  schema.refine(() => false, { when: ({ issues }) => issues.length > 0, abort: true });
+
 const name = z.union([z.string(), z.number()], { error: "expected a name (a string or a number)" });
 const names = z.array(name);
 const transitions = z.array(z.tuple([name, name, name], { error: "expected [from, event, to]" }));
 const pair = z.tuple([name, name]);
 const pairs = z.array(
-  z.union([pair, z.strictObject({ from: names, to: names })], {
+  z.union([pair, stopping(z.strictObject({ from: names, to: names }))], {
     error: "expected a pair [from, to] or a product {from: [...], to: [...]}",
   }),
 );
@@ -43,7 +47,7 @@ export const documentSchema = z.strictObject({
   initial: names.optional().describe("The states the plant may start in."),
   marked: names.optional().describe("Kept for other tools; marking has no bearing on opacity."),
   unobservable: names.optional().describe("The events the attacker does not see."),
-  properties: z.array(propertySchema).optional(),
+  properties: z.array(stopping(propertySchema)).optional(),
 });
 
 export const editSchema = z.discriminatedUnion("op", [

@@ -8,7 +8,7 @@ type Pairs = readonly (Pair | Product)[];
 
 /** The property with one state or pair put into, or taken out of, one of its sides. */
 export function withMembership(
-  model: Model,
+  model: () => Model,
   property: Property,
   side: Side,
   item: string | Pair,
@@ -19,13 +19,13 @@ export function withMembership(
   }
   if (property.kind === "initial-final") {
     if (typeof item === "string") throw new ModelError(["item"], "expected a pair [from, to]");
-    const pairs = property[side] ?? otherPairs(model, property.secret);
+    const pairs = property[side] ?? otherPairs(model(), property.secret);
     if (pairs.some((entry) => holdsPair(entry, item)) === member) return property;
     const changed = member ? [...pairs, item] : pairs.flatMap((entry) => withoutPair(entry, item));
     return { ...property, [side]: changed };
   }
   if (typeof item !== "string") throw new ModelError(["item"], "expected a state, not a pair");
-  const states = property[side] ?? without(allStateNames(model), property.secret);
+  const states = property[side] ?? without(allStateNames(model()), property.secret);
   if (states.includes(item) === member) return property;
   return { ...property, [side]: member ? [...states, item] : without(states, [item]) };
 }
@@ -39,8 +39,9 @@ const asProduct = (entry: Pair | Product): Product =>
   isProduct(entry) ? entry : { from: [entry[0]], to: [entry[1]] };
 
 function holdsPair(entry: Pair | Product, [from, to]: Pair): boolean {
-  const product = asProduct(entry);
-  return product.from.includes(from) && product.to.includes(to);
+  return isProduct(entry)
+    ? entry.from.includes(from) && entry.to.includes(to)
+    : entry[0] === from && entry[1] === to;
 }
 
 function withoutPair(entry: Pair | Product, pair: Pair): Pairs {

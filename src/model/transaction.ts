@@ -130,7 +130,7 @@ class Editor {
         const side = edit.op.endsWith("Nonsecret") ? "nonsecret" : "secret";
         const property = this.knownProperty(edit.name);
         const member = edit.op.startsWith("add");
-        workspace.setProperty(withMembership(workspace.snapshot(), property, side, edit.item, member));
+        workspace.setProperty(withMembership(() => workspace.snapshot(), property, side, edit.item, member));
       }
     }
   }
@@ -145,7 +145,7 @@ class Editor {
       checkInitialStates(after, property, place ?? []);
     }
     const touchedStates = [...workspace.states.keys()];
-    return { before, after, edits: workspace.edits, inverse: workspace.inverses.reverse(), touchedStates };
+    return { before, after, ...workspace.finishLog(), touchedStates };
   }
 
   private differenceTo(document: unknown): CheckedEdit[] {

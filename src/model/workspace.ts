@@ -14,7 +14,7 @@ import {
   recordAt,
   type StateRecord,
 } from "./model.ts";
-import { sameProperty } from "./properties.ts";
+import { propertyEdits, sameProperty } from "./properties.ts";
 
 // Deep freezing would cost more than building the model does.
 const immer = new Immer({ autoFreeze: false });
@@ -26,9 +26,9 @@ type OpenState = Draft<StateRecord>;
  * touched records, since searching through drafts is slow, and reach the model in one `produce`.
  */
 export class Workspace {
-  readonly edits: CheckedEdit[] = [];
+  private readonly edits: CheckedEdit[] = [];
   /** In the order of `edits`, so to be applied last first. */
-  readonly inverses: CheckedEdit[] = [];
+  private readonly inverses: CheckedEdit[] = [];
   readonly states = new Map<number, OpenState | undefined>();
   properties: readonly Property[];
   private readonly events = new Map<number, EventRecord | undefined>();
@@ -158,24 +158,25 @@ export class Workspace {
     const unchanged = old !== undefined && sameProperty(old, property);
     if (unchanged && index === oldIndex) return;
     this.properties = others.toSpliced(index, 0, unchanged ? old : property);
-    this.log(
-      { op: "setProperty", property, index },
-      old
-        ? { op: "setProperty", property: old, index: oldIndex }
-        : { op: "removeProperty", name: property.name },
-    );
   }
 
   removeProperty(name: string): void {
     const index = this.properties.findIndex((property) => property.name === name);
     if (index < 0) return;
-    this.log({ op: "removeProperty", name }, { op: "setProperty", property: this.properties[index], index });
     this.properties = this.properties.toSpliced(index, 1);
+  }
+
+  /** Ends the batch. Each changed property is logged once, last, however often it changed. */
+  finishLog(): { edits: CheckedEdit[]; inverse: CheckedEdit[] } {
+    const [old, now] = [this.base.properties, this.properties];
+    const [edits, inverse] = [this.edits, this.inverses.reverse()];
+    if (old === now) return { edits, inverse };
+    return { edits: edits.concat(propertyEdits(old, now)), inverse: inverse.concat(propertyEdits(now, old)) };
   }
 
   /** The model as it stands. It shares the open records, so it is good only until the next change. */
   snapshot(): Model {
-    if (this.edits.length === 0) return this.base;
+    if (this.edits.length === 0 && this.properties === this.base.properties) return this.base;
     return immer.produce(this.base, (draft) => {
       // Frozen copies, so that immer does not look through their lists for drafts.
       for (const [id, state] of this.states) put(draft.states, id, state && Object.freeze({ ...state }));

@@ -25,9 +25,9 @@ function runOnce({ name, command: [program, ...options] }, files) {
     killSignal: "SIGKILL",
   });
   const wallMs = performance.now() - started;
-  if (result.signal) return undefined;
-  if (result.error) throw result.error;
+  if (result.error && result.error.code !== "ETIMEDOUT") throw result.error;
   const answer = /^(not )?included/im.exec(result.stdout);
+  if (!answer && result.signal) return undefined;
   if (!answer)
     throw new Error(
       `${name} printed neither "included" nor "not included":\n${result.stdout}${result.stderr}`,

@@ -100,7 +100,31 @@ describe("documents", () => {
   });
 });
 
+test.each([
+  ["name", null, (list) => ({ events: list })],
+  ["transition", ["a"], (list) => ({ transitions: list })],
+  [
+    "product",
+    { from: [], to: [], odd: 1 },
+    (list) => ({ properties: [{ kind: "initial-final", secret: list }] }),
+  ],
+  ["property", { kind: "current-state", secret: [], odd: 1 }, (list) => ({ properties: list })],
+])("a list is refused at its first bad %s, and the rest is not validated", (_, bad, documentWith) => {
+  let reads = 0;
+  const list = Object.defineProperty([bad, bad, bad], 2, { get: () => reads++ });
+  expect(() => createModel(documentWith(list))).toThrow("[0]");
+  // Properties are all looked at once beforehand, for their plain lists.
+  expect(reads).toBe(bad?.kind ? 1 : 0);
+});
+
 describe("edits", () => {
+  test("a property changed many times in a batch is logged once", () => {
+    const batch = ["hall", "study"].map((item) => ({ op: "addSecret", name: "where", item }));
+    const { edits, inverse } = applyEdits(createModel(HOUSE), batch);
+    expect(edits).toMatchObject([{ op: "setProperty", property: { secret: ["vault", "hall", "study"] } }]);
+    expect(inverse).toMatchObject([{ op: "setProperty", property: { secret: ["vault"] } }]);
+  });
+
   const modelAndBatch = fc
     .tuple(documentOf(), fc.array(batchOf(), { maxLength: 3 }))
     .map(([document, batches]) => [createModel(document), resolveBatch(batches.flat(), document)]);
