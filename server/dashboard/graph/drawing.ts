@@ -4,7 +4,7 @@ import { layOut } from "./layout.ts";
 import type { Scene, SceneEdge } from "./scene.ts";
 import { NODE_FONT_PX, styleOf } from "./style.ts";
 
-const PADDING = 28;
+const PADDING = 20;
 const MAX_FIT_ZOOM = 1.15;
 const ENTRY_LENGTH = 34;
 const MAX_REMEMBERED_PLACES = 2000;
@@ -51,7 +51,7 @@ export class Drawing {
     if (places.size > 0 && arriving > 2)
       for (const name of places.keys()) if (!drawn.has(name)) places.delete(name);
     const pinned = new Map([...places].filter(([name]) => scene.nodes.some((node) => node.name === name)));
-    const placed = layOut(scene, pinned, cy.width() / cy.height() || 1);
+    const placed = layOut(scene, pinned, cy.extent());
     this.scene = scene;
 
     const wanted = new Map(this.elementsOf(scene).map((element) => [element.data.id as string, element]));

@@ -2,6 +2,7 @@ import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Repair } from "../../../src/analysis/repairs/index.ts";
 import { allStateNames, type Model, type Property, stateId, unknownName } from "../../../src/model/index.ts";
 import { InlineForm, NameField } from "../common/fields.tsx";
+import { useWindowEvent } from "../common/hooks.ts";
 import { IconButton } from "../common/icon.tsx";
 import { counted, figure, Name } from "../common/text.tsx";
 import type { Replay } from "../leak/replay.ts";
@@ -13,7 +14,7 @@ import { isLarge, statesToDraw } from "./neighbourhood.ts";
 import { sceneOf } from "./scene.ts";
 
 /** A long run is shown a stretch at a time. */
-const STRETCH = 12;
+const STRETCH = 8;
 const ZOOM_STEP = 1.3;
 
 interface Props {
@@ -42,6 +43,8 @@ export function GraphPanel(props: Props) {
   const { model, property, replay, preview, selected, onSelect, theme } = props;
   const { notify } = useSession();
   const container = useRef<HTMLDivElement>(null);
+  const [enlarged, setEnlarged] = useState(false);
+  useWindowEvent("keydown", ({ key }) => key === "Escape" && setEnlarged(false));
   const select = useRef(onSelect);
   select.current = onSelect;
   const [drawing, setDrawing] = useState<Drawing>();
@@ -92,7 +95,7 @@ export function GraphPanel(props: Props) {
   }
 
   return (
-    <section class="card graph-card" aria-label="Automaton">
+    <section class={`card graph-card ${enlarged ? "enlarged" : ""}`} aria-label="Automaton">
       <div class="graph-tools">
         <InlineForm action="Find" onSubmit={(field) => find(field("state"))}>
           <NameField name="state" label="Find a state" known={states} />
@@ -102,6 +105,11 @@ export function GraphPanel(props: Props) {
         <IconButton icon="minus" label="Zoom out" onClick={() => drawing?.zoomBy(1 / ZOOM_STEP)} />
         <IconButton icon="fit" label="Fit to view" onClick={() => drawing?.fit()} />
         <IconButton icon="arrange" label="Arrange afresh" onClick={() => drawing?.rearrange()} />
+        <IconButton
+          icon={enlarged ? "cross" : "enlarge"}
+          label={enlarged ? "Shrink the drawing" : "Enlarge the drawing"}
+          onClick={() => setEnlarged(!enlarged)}
+        />
       </div>
       {(isLarge(model) || scene.omitted > 0) && (
         <p class="muted scope">

@@ -2,10 +2,19 @@ import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY
 import { clearOf, type Point } from "./clearance.ts";
 import type { Scene } from "./scene.ts";
 
+/** The part of the plane that is in view. */
+export interface Frame {
+  x1: number;
+  x2: number;
+  y1: number;
+  y2: number;
+}
+
 const COLUMN = 165;
-const ROW = 95;
+const ROW = 85;
+const DIRECTIONS = 12;
 const TICKS = 300;
-const MAX_WIDENING = 1.5;
+const MAX_WIDENING = 2.6;
 
 /** Columns by distance from the initial states, each in the order that its states were reached. */
 function columnsOf({ nodes, edges }: Scene): Map<string, Point> {
@@ -22,6 +31,11 @@ function columnsOf({ nodes, edges }: Scene): Map<string, Point> {
       if (!root) continue;
       for (const { from, to } of edges) if (to === name && !depths.has(from)) depths.set(from, depth - 1);
     }
+  }
+  // A dead end goes after all that leads to it.
+  const sources = new Set(edges.map(({ from }) => from));
+  for (const { from, to } of edges) {
+    if (!sources.has(to)) depths.set(to, Math.max(depths.get(to) ?? 0, (depths.get(from) ?? 0) + 1));
   }
   const columns = new Map<number, string[]>();
   for (const [name, depth] of depths) columns.set(depth, [...(columns.get(depth) ?? []), name]);
@@ -50,14 +64,27 @@ function fold(points: Map<string, Point>, aspect: number): void {
   }
 }
 
-/** Next to the neighbours that have a place, or else below everything. */
-function besideNeighbours({ edges }: Scene, name: string, placed: Map<string, Point>): Point {
-  const near = edges.flatMap(
+/** The nearest free spot to a state's neighbours, within the frame if there is one, so that the view need not move. */
+function freeSpot({ edges }: Scene, name: string, placed: Map<string, Point>, frame: Frame): Point {
+  const all = [...placed.values()];
+  const linked = edges.flatMap(
     ({ from, to }) => (from === name ? placed.get(to) : to === name ? placed.get(from) : []) ?? [],
   );
-  if (near.length === 0) return { x: 0, y: Math.max(...[...placed.values()].map(({ y }) => y)) + ROW };
+  const near = linked.length > 0 ? linked : all;
   const mean = (axis: keyof Point) => near.reduce((sum, point) => sum + point[axis], 0) / near.length;
-  return { x: mean("x") + COLUMN / 3, y: mean("y") + ROW / 2 };
+  const spots = Array.from({ length: 10 * DIRECTIONS }, (_, at) => {
+    const [radius, angle] = [1 + Math.floor(at / DIRECTIONS) / 2, (2 * Math.PI * at) / DIRECTIONS];
+    return {
+      x: mean("x") + radius * COLUMN * Math.cos(angle),
+      y: mean("y") + radius * ROW * Math.sin(angle),
+    };
+  });
+  const free = spots.filter(({ x, y }) =>
+    all.every((other) => Math.hypot((x - other.x) / COLUMN, (y - other.y) / ROW) > 0.85),
+  );
+  const inFrame = ({ x, y }: Point) =>
+    Math.min(x - frame.x1, frame.x2 - x) > COLUMN / 2 && Math.min(y - frame.y1, frame.y2 - y) > ROW / 3;
+  return free.find(inFrame) ?? free[0] ?? spots[spots.length - 1];
 }
 
 /** Where a new picture's states start from. One that is taller than wide reads from top to bottom. */
@@ -78,17 +105,22 @@ function widen(points: Point[], aspect: number): void {
 
 /**
  * Places for the scene's states. Those in `pinned` stay exactly where they are, so an edit moves nothing that
- * the user has already seen. `aspect` is the drawing's width over its height.
+ * the user has already seen.
  */
-export function layOut(scene: Scene, pinned: Map<string, Point>, aspect: number): Map<string, Point> {
-  if (scene.nodes.every(({ name }) => pinned.has(name))) return pinned;
-  const fresh = pinned.size === 0;
-  const seeds = fresh ? seedsOf(scene, aspect) : new Map(pinned);
+export function layOut(scene: Scene, pinned: Map<string, Point>, frame: Frame): Map<string, Point> {
+  if (pinned.size === 0) return arrange(scene, (frame.x2 - frame.x1) / (frame.y2 - frame.y1) || 1);
+  const placed = new Map(pinned);
+  for (const { name } of scene.nodes)
+    if (!placed.has(name)) placed.set(name, freeSpot(scene, name, placed, frame));
+  return placed;
+}
+
+/** `aspect` is the frame's width over its height. */
+function arrange(scene: Scene, aspect: number): Map<string, Point> {
+  const seeds = seedsOf(scene, aspect);
   const bodies = scene.nodes.map(({ name, label }) => {
-    const seed = seeds.get(name) ?? besideNeighbours(scene, name, seeds);
-    const pin = pinned.get(name);
-    seeds.set(name, seed);
-    return { name, ...seed, vx: 0, vy: 0, fx: pin?.x, fy: pin?.y, seed, radius: 32 + 2.5 * label.length };
+    const seed = seeds.get(name) as Point;
+    return { name, ...seed, vx: 0, vy: 0, seed, radius: 30 + 2 * label.length };
   });
   type Body = (typeof bodies)[number];
   const joined = new Set(
@@ -105,18 +137,17 @@ export function layOut(scene: Scene, pinned: Map<string, Point>, aspect: number)
       .filter(({ name }) => joined.has(JSON.stringify([one.name, name])))
       .map((other) => [one, other] as const),
   );
-  const hold = (firmly: boolean) => (fresh && firmly ? 0.3 : 0.12);
   const forces = {
-    links: forceLink(arrows.map(([source, target]) => ({ source, target }))).distance(140),
-    apart: forceManyBody().strength(-700),
+    links: forceLink(arrows.map(([source, target]) => ({ source, target }))).distance(120),
+    apart: forceManyBody().strength(-500),
     bodies: forceCollide<Body>(({ radius }) => radius),
     arrows: clearOf(arrows, bodies),
-    column: forceX<Body>(({ seed }) => seed.x).strength(hold(aspect >= 1)),
-    row: forceY<Body>(({ seed }) => seed.y).strength(hold(aspect < 1)),
+    column: forceX<Body>(({ seed }) => seed.x).strength(aspect >= 1 ? 0.3 : 0.15),
+    row: forceY<Body>(({ seed }) => seed.y).strength(aspect >= 1 ? 0.2 : 0.3),
   };
   const simulation = forceSimulation(bodies).stop();
   for (const [name, force] of Object.entries(forces)) simulation.force(name, force);
   simulation.tick(TICKS);
-  if (fresh) widen(bodies, aspect);
+  widen(bodies, aspect);
   return new Map(bodies.map(({ name, x, y }) => [name, { x, y }]));
 }

@@ -1,6 +1,6 @@
 import type { StylesheetJson } from "cytoscape";
 
-export const NODE_FONT_PX = 15;
+export const NODE_FONT_PX = 16;
 
 /** Every distinction has a shape or a stroke of its own as well as a colour. The colours are the page's. */
 export function styleOf(container: HTMLElement): StylesheetJson {
@@ -65,7 +65,7 @@ export function styleOf(container: HTMLElement): StylesheetJson {
         "arrow-scale": 1.1,
         "loop-direction": "0deg",
         "loop-sweep": "-50deg",
-        "font-size": 13,
+        "font-size": 15,
         "text-background-color": colour("surface"),
         "text-background-opacity": 0.92,
         "text-background-padding": "2px",

@@ -79,10 +79,9 @@ function States({ title, states, secrets }: { title: string; states?: string[]; 
     0,
     MAX_STATES,
   );
-  const allSecret = others.length === 0 ? (secret.length === 1 ? ", which is secret" : ", all secret") : "";
   return (
     <div class="estimate">
-      <h3>{states ? `${title} ${counted(states.length, "state")}${allSecret}` : `${title}…`}</h3>
+      <h3>{states ? `${title} ${counted(states.length, "state")}` : `${title}…`}</h3>
       <ul class="chips" aria-label={title}>
         {shown.map((state) => (
           <li key={state} class={secrets.has(state) ? "secret" : ""}>

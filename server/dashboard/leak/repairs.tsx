@@ -50,7 +50,7 @@ export function Repairs({ name, model, revision, leaking, hidden, preview, onPre
     return wanted
       ? timer(asked ? 0 : UNASKED.afterMs).pipe(switchMap(() => client.suggest(name, options)))
       : EMPTY;
-  }, [client, revision, leaking, kept, request]);
+  }, [client, model, revision, leaking, kept, request]);
   const found = value?.revision === revision ? value : undefined;
   useEffect(() => onPreview(undefined), [found]);
 

@@ -131,7 +131,7 @@ function Workbench({ name, theme, live, model }: Props & { live: LiveModel; mode
             onSelect={select}
             theme={theme}
           />
-          <Timeline name={name} live={live} property={chosen?.property.name} />
+          <Timeline name={name} live={live} current={current} property={chosen?.property.name} />
         </div>
       </div>
     </>

@@ -30,11 +30,19 @@ function useHistory(name: string, live: LiveModel): HistoryEntry[] {
   return value ?? [];
 }
 
-export function Timeline({ name, live, property }: { name: string; live: LiveModel; property?: string }) {
+interface Props {
+  name: string;
+  live: LiveModel;
+  /** Whether we would hear of a newer revision. */
+  current: boolean;
+  property: string | undefined;
+}
+
+export function Timeline({ name, live, current, property }: Props) {
   const entries = useHistory(name, live);
   const turns = useMemo(() => turnsOf(entries), [entries]);
   return (
-    <section class="card timeline" aria-label="Timeline">
+    <section class={`card timeline ${current ? "" : "stale"}`} aria-label="Timeline">
       <h2>
         Timeline{" "}
         {property !== undefined && (
@@ -133,10 +141,17 @@ function Change({ cause, edits, editCount, loaded }: HistoryEntry) {
   if (loaded) return <>Load a model</>;
   // Adding a transition first declares its new states, which are not the point of it.
   const main = edits.find(({ op }) => op !== "addState" && op !== "addEvent") ?? edits[0];
+  const named: unknown[] = main?.op === "addTransition" ? [main.from, main.event, main.to] : [];
+  const declared = edits.filter(
+    (edit) =>
+      (edit.op === "addState" && named.includes(edit.state)) ||
+      (edit.op === "addEvent" && named.includes(edit.event)),
+  );
+  const more = editCount - 1 - declared.length;
   return (
     <>
       {cause !== "edit" && <span class="tag">{cause}</span>} {main ? <EditText edit={main} /> : "No change"}
-      {editCount > 1 && <span class="muted"> and {counted(editCount - 1, "more edit")}</span>}
+      {more > 0 && <span class="muted"> and {counted(more, "more edit")}</span>}
     </>
   );
 }

@@ -1,0 +1,119 @@
+import { execFile } from "node:child_process";
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { promisify } from "node:util";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { needs } from "../../support/needs.ts";
+
+const NAMES = ["chromium", "chromium-browser", "google-chrome"];
+const QUIET = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--disable-background-networking",
+  "--disable-component-update",
+];
+const PATIENCE_MS = 60_000;
+
+const executablePath =
+  process.env.VEILWATCH_CHROMIUM ??
+  (process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((folder) => NAMES.map((name) => join(folder, name)))
+    .find(existsSync);
+
+export const hasChromium = needs(
+  "Chromium (on PATH, or named by VEILWATCH_CHROMIUM)",
+  Boolean(executablePath),
+);
+
+export const BUILDING = JSON.parse(readFileSync("examples/building.json", "utf8"));
+
+/** Builds the page into a temporary folder and starts a browser, for all the tests of a suite. */
+export function dashboardInBrowser() {
+  const folder = join(tmpdir(), `veilwatch-page-${crypto.randomUUID()}`);
+  let browser = null;
+  beforeAll(async () => {
+    const build = ["node_modules/vite/bin/vite.js", "build", "server/dashboard", "--outDir", folder];
+    await promisify(execFile)(process.execPath, build, { env: { ...process.env, NODE_ENV: "production" } });
+    browser = await chromium.launch({ executablePath, args: QUIET });
+  });
+  afterAll(async () => {
+    await browser?.close();
+    rmSync(folder, { recursive: true, force: true });
+  });
+
+  /** Any script error, breach of the security policy, dialog or request to another host fails the test. */
+  async function open({ httpUrl }, fragment = {}, options = {}) {
+    const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, ...options });
+    const faults = [];
+    page.setDefaultTimeout(PATIENCE_MS);
+    page.on("pageerror", (error) => faults.push(error.stack));
+    page.on("request", (request) => request.url().includes(httpUrl) || faults.push(request.url()));
+    page.on("dialog", (dialog) => {
+      if (dialog.type() !== "confirm") faults.push(dialog.message());
+      void dialog.accept();
+    });
+    await page.exposeFunction("reportBreach", (breach) => faults.push(breach));
+    await page.addInitScript(() =>
+      addEventListener("securitypolicyviolation", (event) =>
+        reportBreach(`${event.violatedDirective} ${event.blockedURI}`),
+      ),
+    );
+    onTestFinished(async () => {
+      await page.close();
+      expect(faults).toEqual([]);
+    });
+    await page.goto(`${httpUrl}/#${new URLSearchParams(fragment)}`);
+    return page;
+  }
+  return { folder, open };
+}
+
+export const poll = (read) => expect.poll(read, { timeout: PATIENCE_MS, interval: 25 });
+
+export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
+export const openTab = (page, name) => page.getByRole("tab", { name }).click();
+export const badges = (page) => page.locator(".verdicts .badge, .model-card .badge").allInnerTexts();
+export const itemsOf = (page, name) => page.getByRole("list", { name, exact: true }).getByRole("listitem");
+
+/** Fills the form whose button says `action`, and sends it with the Enter key. */
+export async function submit(page, action, fields) {
+  const form = page.getByRole("form", { name: action, exact: true });
+  for (const [label, value] of Object.entries(fields))
+    await form.getByLabel(label, { exact: true }).fill(value);
+  await page.keyboard.press("Enter");
+}
+
+/** What is on the canvas, read from the Cytoscape instance that its container holds. */
+export const drawn = (page, selector) =>
+  page.evaluate(
+    (wanted) =>
+      document
+        .querySelector(".graph")
+        ?._cyreg?.cy.$(wanted)
+        .map((element) => ({
+          label: element.data("label"),
+          state: element.data("state"),
+          at: element.isNode() && element.renderedPosition(),
+          look: element.style(element.isNode() ? "shape" : "line-style"),
+        })) ?? [],
+    selector,
+  );
+
+export const labels = async (page, selector) =>
+  (await drawn(page, selector)).map(({ label }) => label).sort();
+
+export async function drop(page, files) {
+  const dataTransfer = await page.evaluateHandle(
+    (entries) => {
+      const transfer = new DataTransfer();
+      for (const [name, bytes] of entries) transfer.items.add(new File([new Uint8Array(bytes)], name));
+      return transfer;
+    },
+    Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]]),
+  );
+  await page.getByText("Live", { exact: true }).waitFor();
+  await page.dispatchEvent("main", "drop", { dataTransfer });
+}
