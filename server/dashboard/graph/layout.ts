@@ -12,6 +12,7 @@ export interface Frame {
 
 const COLUMN = 165;
 const ROW = 85;
+const CHARACTER = 10;
 const DIRECTIONS = 12;
 const TICKS = 300;
 const MAX_WIDENING = 2.6;
@@ -95,12 +96,18 @@ function seedsOf(scene: Scene, aspect: number): Map<string, Point> {
   return seeds;
 }
 
-/** Widens a picture towards the shape of its frame, which gives the arrows' labels room at no cost in size. */
-function widen(points: Point[], aspect: number): void {
+/**
+ * Widens a picture towards the shape of its frame, which costs nothing in size, and in any case so far that
+ * long names leave room for the arrows between them.
+ */
+function widen(points: Point[], aspect: number, { nodes, edges }: Scene): void {
   const span = (axis: keyof Point) =>
     Math.max(...points.map((point) => point[axis])) - Math.min(...points.map((point) => point[axis]));
+  const characters = (parts: { label: string }[]) =>
+    parts.reduce((sum, { label }) => sum + label.length, 0) / (parts.length || 1);
+  const needed = (CHARACTER * (characters(nodes) + (aspect >= 1 ? characters(edges) : 0)) + ROW) / COLUMN;
   const room = (aspect * (span("y") + ROW) - COLUMN) / (span("x") || 1);
-  for (const point of points) point.x *= Math.min(MAX_WIDENING, Math.max(1, room));
+  for (const point of points) point.x *= Math.min(MAX_WIDENING, Math.max(1, needed, room));
 }
 
 /**
@@ -148,6 +155,6 @@ function arrange(scene: Scene, aspect: number): Map<string, Point> {
   const simulation = forceSimulation(bodies).stop();
   for (const [name, force] of Object.entries(forces)) simulation.force(name, force);
   simulation.tick(TICKS);
-  widen(bodies, aspect);
+  widen(bodies, aspect, scene);
   return new Map(bodies.map(({ name, x, y }) => [name, { x, y }]));
 }

@@ -48,7 +48,12 @@ export function styleOf(container: HTMLElement): StylesheetJson {
     },
     {
       selector: "node.chosen",
-      style: { "underlay-color": colour("text"), "underlay-opacity": 0.16, "underlay-padding": 14 },
+      style: {
+        "underlay-color": colour("text"),
+        "underlay-opacity": 0.16,
+        "underlay-padding": 16,
+        "underlay-shape": "ellipse",
+      },
     },
     { selector: "node.entry", style: { width: 1, height: 1, "background-opacity": 0, events: "no" } },
     {
@@ -65,10 +70,11 @@ export function styleOf(container: HTMLElement): StylesheetJson {
         "arrow-scale": 1.1,
         "loop-direction": "0deg",
         "loop-sweep": "-50deg",
-        "font-size": 15,
+        "font-size": 14,
+        "text-margin-y": -11,
         "text-background-color": colour("surface"),
-        "text-background-opacity": 0.92,
-        "text-background-padding": "2px",
+        "text-background-opacity": 0.8,
+        "text-background-padding": "0px",
       },
     },
     {
@@ -96,6 +102,7 @@ export function styleOf(container: HTMLElement): StylesheetJson {
         "text-border-color": colour("opaque"),
         "text-border-opacity": 1,
         "text-border-width": 1,
+        "text-background-padding": "2px",
         "z-index": 2,
       },
     },

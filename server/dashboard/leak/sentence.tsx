@@ -37,17 +37,19 @@ function Known({ property, witness: { from, to, exposed } }: Replay) {
           that the run began in <Secret state={from} alone={property.secret.length === 1} />
         </>
       );
-    default: {
-      const ago = exposed?.stepsAgo ?? 0;
-      const secret = <Secret state={exposed?.state ?? to} alone={property.secret.length === 1} />;
-      if (!exposed) return <>that the system is in {secret}</>;
-      // In the joint variants the attacker knows that there was a visit, but perhaps not when.
-      const joint = "variant" in property && property.variant?.startsWith("joint");
-      const when = ago === 0 ? "since the last of them" : `${counted(ago, "observed event")} ago`;
+    case "current-state":
       return (
         <>
-          that the system was in {secret}
-          {joint ? "" : ` ${exposed.step + ago === 0 ? "already" : when}`}
+          that the system is in <Secret state={to} alone={property.secret.length === 1} />
+        </>
+      );
+    default: {
+      // In the joint variants the attacker knows that there was a visit, but perhaps not when.
+      const ago = property.variant?.startsWith("joint") ? 0 : (exposed?.stepsAgo ?? 0);
+      return (
+        <>
+          that {ago > 0 ? `${counted(ago, "observed event")} ago the system was` : "the system has been"} in{" "}
+          <Secret state={exposed?.state ?? to} alone={property.secret.length === 1} />
         </>
       );
     }
@@ -63,6 +65,8 @@ const Secret = ({ state, alone }: { state: string; alone: boolean }) => (
 
 export const Sentence = ({ replay }: { replay: Replay }) => (
   <p class="sentence">
-    <Seen observation={replay.witness.observation} />, the attacker knows <Known {...replay} />.
+    <Seen observation={replay.witness.observation} />,{" "}
+    {replay.property.nonsecret ? "no nonsecret run fits, so the attacker concludes" : "the attacker knows"}{" "}
+    <Known {...replay} />.
   </p>
 );

@@ -16,6 +16,7 @@ import {
   labelOfEvent,
   lower,
   MARKER,
+  type Region,
   SILENT,
   type View,
   type Witness,
@@ -24,6 +25,10 @@ import { type Neighbours, predecessors, successors, verticesOf } from "../tracki
 import type { RepairEdit } from "./repair.ts";
 
 const MAX_BLOCKS = 8;
+/** Of the places in the observation that are tried, counted back from where its last nonsecret run ends. */
+const MAX_PLACES = 32;
+/** Of the vertices in one trail. */
+const MAX_TRAIL = 1_000_000;
 /** Of the sources, and of the targets, tried at one place in the observation. */
 const MAX_ENDS = 12;
 
@@ -39,7 +44,12 @@ interface Decoy {
  * nonsecret run that shows the observation's beginning to one that shows its end. If the two are too far apart,
  * the decoys only take the first a step further.
  */
-export function decoysFor(model: Model, property: Property, witness: Witness): RepairEdit[] {
+export function decoysFor(
+  model: Model,
+  property: Property,
+  witness: Witness,
+  expired: () => boolean,
+): RepairEdit[] {
   const { monitor, nonsecret } = lower(model, property);
   const view = { model, monitor };
   const { word, secretRun } = wordOf(model, property, witness);
@@ -49,6 +59,7 @@ export function decoysFor(model: Model, property: Property, witness: Witness): R
   const extensions: Decoy[] = [];
 
   const join = (sources: number[], event: number, targets: number[], imitated: number) => {
+    if (targets.length === 0) return;
     const likeness = likenessTo(model, imitated);
     const likest = (vertices: number[]) =>
       vertices
@@ -67,16 +78,17 @@ export function decoysFor(model: Model, property: Property, witness: Witness): R
   };
 
   const candidates = nonsecret
-    .map((block) => ({ block, before: trail(view, verticesOf(view, block.from), word, successors) }))
+    .map((block) => ({ block, before: expired() ? [] : trail(view, block.from, word, successors) }))
     .sort((one, other) => other.before.length - one.before.length)
     .slice(0, MAX_BLOCKS);
   for (const { block, before } of candidates) {
-    const backwards = trail(view, verticesOf(view, block.to), word.toReversed(), predecessors);
+    if (expired()) break;
+    const backwards = trail(view, block.to, word.toReversed(), predecessors);
     const after = (at: number) => backwards[word.length - at] ?? [];
-    before.forEach((sources, at) => {
-      if (hidden.length > 0) join(sources, hidden[0], after(at), secretRun[at]);
-      if (word[at] > MARKER) join(sources, eventOfLabel(word[at]), after(at + 1), secretRun[at + 1]);
-    });
+    for (let at = before.length - 1; at >= Math.max(0, before.length - MAX_PLACES) && !expired(); at--) {
+      if (hidden.length > 0) join(before[at], hidden[0], after(at), secretRun[at]);
+      if (word[at] > MARKER) join(before[at], eventOfLabel(word[at]), after(at + 1), secretRun[at + 1]);
+    }
     const stuck = before.length - 1;
     if (!(word[stuck] > MARKER)) continue;
     for (const from of before[stuck].slice(0, MAX_ENDS).map(stateOf)) {
@@ -114,11 +126,13 @@ function wordOf(model: Model, property: Property, { from, run, observation, expo
 }
 
 /** The vertices reached by each prefix of `word`, for as long as there are any. */
-function trail(view: View, start: number[], word: readonly number[], neighbours: Neighbours): number[][] {
+function trail(view: View, start: Region, word: readonly number[], neighbours: Neighbours): number[][] {
   const sets: number[][] = [];
-  for (let reached = new Set(start); reached.size > 0; ) {
+  let size = 0;
+  for (let reached = new Set(verticesOf(view, start)); reached.size > 0 && size < MAX_TRAIL; ) {
     for (const vertex of reached) neighbours(view, vertex, SILENT, (next) => reached.add(next));
     const closed = [...reached];
+    size += closed.length;
     reached = new Set();
     if (sets.push(closed) > word.length) break;
     for (const vertex of closed) neighbours(view, vertex, word[sets.length - 1], (next) => reached.add(next));

@@ -20,6 +20,7 @@ export class Moves {
     private readonly model: Model,
     private readonly property: Property,
     private readonly options: RepairOptions,
+    private readonly expired: () => boolean,
   ) {
     this.keepObservable = new Set(options.keepObservable);
     this.keepEvents = new Set(options.keepEvents);
@@ -33,7 +34,7 @@ export class Moves {
         ? this.hidings(model, witness)
         : kind === "remove"
           ? this.removals(witness)
-          : decoysFor(model, this.property, witness);
+          : decoysFor(model, this.property, witness, this.expired);
     const spent = new Set(edits.flatMap((edit) => [editKey(edit), editKey(opposite(edit))]));
     return moves.filter((move) => !spent.has(editKey(move)) && spent.add(editKey(move)));
   }

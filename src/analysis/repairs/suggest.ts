@@ -39,7 +39,7 @@ export function suggestRepairs(subject: RepairSubject, options: RepairOptions = 
     if (!verdict.witness || !isAsked(verdict)) return [];
     return new Search(
       trials,
-      new Moves(model, model.properties[at], options),
+      new Moves(model, model.properties[at], options, () => trials.expired()),
       verdict.property,
       verdict.witness,
     );
