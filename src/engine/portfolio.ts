@@ -1,11 +1,11 @@
 import type { ArcChanges } from "../question/index.ts";
 import type { Counters } from "./core/counters.ts";
-import { DEPTH_FIRST, SMALLEST_FIRST } from "./core/search.ts";
+import { SMALLEST_FIRST } from "./core/search.ts";
 import { Arena, type Blocks, paintBoth } from "./estimates/arena.ts";
 import type { Graph } from "./graph.ts";
 import { footprint, moveProofs } from "./proof/collect.ts";
 import { type Outcome, Proof } from "./proof/proof.ts";
-import { charge, frontierOf, isScout, newRacer, nextRacer, type Racer, turnOf } from "./racer.ts";
+import { charge, frontierOf, newRacer, nextRacer, type Racer, turnOf } from "./racer.ts";
 import { MAX_SPRINT_BYTES, Sprint } from "./sprint/sprint.ts";
 import type { Strategy } from "./strategies.ts";
 
@@ -81,7 +81,7 @@ export class Portfolio {
 
   /** Carries on with a proof that was saved, as if it had just won. */
   resume(strategy: Strategy, proof: Proof, freshWork: number): void {
-    this.racers = [{ strategy, proof, spent: freshWork, place: 0 }];
+    this.racers = [{ ...newRacer(strategy), proof, spent: freshWork }];
     this.crown(this.racers[0], proof);
   }
 
@@ -123,8 +123,9 @@ export class Portfolio {
       }
       const bulk = ({ proof }: Racer) => (proof ? proof.bytes + proof.arena.bytes : 0);
       const loser =
-        started.find(isScout) ?? started.reduce((most, other) => (bulk(other) >= bulk(most) ? other : most));
-      if (!isScout(loser)) this.benched.push(loser.strategy);
+        started.find(({ scouts }) => scouts) ??
+        started.reduce((most, other) => (bulk(other) >= bulk(most) ? other : most));
+      if (!loser.scouts) this.benched.push(loser.strategy);
       this.racers = started.filter((racer) => racer !== loser);
       this.crampedAt = limit;
     }
@@ -213,8 +214,9 @@ export class Portfolio {
       this.uncramp();
       this.freshWork = racer.spent;
       this.cleanFootprint = footprint(proof);
-      // Depth first is for finding a first leak; it would build a needlessly large proof.
-      if (proof.order === DEPTH_FIRST) proof.order = SMALLEST_FIRST;
+      // A scout's order would build a needlessly large, or needlessly frail, proof.
+      if (racer.scouts) proof.order = SMALLEST_FIRST;
+      racer.scouts = false;
     }
     racer.spent = 0;
     racer.place = 0;

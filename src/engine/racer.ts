@@ -1,4 +1,4 @@
-import { DEPTH_FIRST } from "./core/search.ts";
+import { DEPTH_FIRST, ONE_FOR_ALL } from "./core/search.ts";
 import type { Proof } from "./proof/proof.ts";
 import type { Standing } from "./sprint/sprint.ts";
 import type { Strategy } from "./strategies.ts";
@@ -6,6 +6,8 @@ import type { Strategy } from "./strategies.ts";
 /** One search in a race. */
 export interface Racer {
   readonly strategy: Strategy;
+  /** It wins at once or hardly at all, so its share soon drops. */
+  scouts: boolean;
   /** Work in the present race or repair. */
   spent: number;
   /** That work, weighted by the shares it had. The least goes next. */
@@ -15,7 +17,6 @@ export interface Racer {
   standing?: Standing;
 }
 
-/** Depth first finds some leaks at once and is otherwise the worst, so its share soon drops. */
 const SCOUTING_WORK = 60_000;
 const EARLY_SCOUT_SHARE = 0.5;
 const LATE_SCOUT_SHARE = 0.05;
@@ -25,7 +26,12 @@ const TRAILING_SHARE = 0.25;
 const GUESSING_WORK = 2_000_000;
 const FIRST_TURN = 2000;
 
-export const newRacer = (strategy: Strategy): Racer => ({ strategy, spent: 0, place: strategy.delay });
+export const newRacer = (strategy: Strategy): Racer => ({
+  strategy,
+  scouts: [DEPTH_FIRST, ONE_FOR_ALL].includes(strategy.tactics.order),
+  spent: 0,
+  place: strategy.delay,
+});
 
 export const frontierOf = ({ proof, standing }: Racer): number =>
   proof?.frontier.size ?? standing?.frontier ?? 0;
@@ -45,13 +51,11 @@ export function charge(racer: Racer, work: number, racers: readonly Racer[]): vo
   racer.place += work / shareOf(racer, racers);
 }
 
-export const isScout = ({ strategy, proof }: Racer) => (proof ?? strategy.tactics).order === DEPTH_FIRST;
-
 function shareOf(racer: Racer, racers: readonly Racer[]): number {
-  if (isScout(racer)) return racer.spent < SCOUTING_WORK ? EARLY_SCOUT_SHARE : LATE_SCOUT_SHARE;
+  if (racer.scouts) return racer.spent < SCOUTING_WORK ? EARLY_SCOUT_SHARE : LATE_SCOUT_SHARE;
   if (racer.spent > GUESSING_WORK) return 1;
   const trails = racers.some(
-    (rival) => rival.spent > 0 && !isScout(rival) && frontierOf(rival) < frontierOf(racer),
+    (rival) => rival.spent > 0 && !rival.scouts && frontierOf(rival) < frontierOf(racer),
   );
   return trails ? TRAILING_SHARE : 1;
 }

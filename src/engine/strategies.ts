@@ -1,8 +1,8 @@
 import type { Algorithm } from "../question/index.ts";
-import { BREADTH_FIRST, DEPTH_FIRST, SMALLEST_FIRST } from "./core/search.ts";
+import { BREADTH_FIRST, DEPTH_FIRST, ONE_FOR_ALL, SMALLEST_FIRST } from "./core/search.ts";
 import type { Tactics } from "./proof/proof.ts";
 
-const ORDERS = { smallest: SMALLEST_FIRST, depth: DEPTH_FIRST, breadth: BREADTH_FIRST };
+const ORDERS = { smallest: SMALLEST_FIRST, depth: DEPTH_FIRST, breadth: BREADTH_FIRST, single: ONE_FOR_ALL };
 
 export interface Strategy {
   readonly name: string;
@@ -34,6 +34,7 @@ const AUTO = [
   antichain("backward", "smallest", 20_000),
   antichain("forward", "depth", 20_000),
   antichain("backward", "depth", 40_000),
+  antichain("forward", "single", 2_000_000),
 ];
 
 export const ALL_STRATEGIES: readonly Strategy[] = [...AUTO, ...SHORTEST, OBSERVER];

@@ -223,3 +223,35 @@ test("auto stays polynomial where exponentially many estimates have one future",
     expect(nodesToProve(document, "auto")).toBeLessThanOrEqual(n ** 3);
   }
 });
+
+test("auto stays polynomial under the observer property where both directions have exponential antichains", () => {
+  for (const n of [20, 24, 32]) {
+    const { states, transitions } = symmetric(n);
+    const half = states.slice(0, n / 2);
+    // After "reset" and "peek" the end is no longer any state, so read backward the estimates are halves too.
+    const resets = states.map((state) => [state, "reset", "0'"]);
+    const copy = transitions.map(([from, event, to]) => [`${from}'`, event, `${to}'`]);
+    const peeks = half.map((state) => [`${state}'`, "peek", "end"]);
+    const spy = transitions.map(([from, event, to]) => [`spy${from}`, event, `spy${to}`]);
+    const spyEnds = [["spy", "reset", "spy0"], ...half.map((state) => [`spy${state}`, "peek", "caught"])];
+    const document = {
+      transitions: [
+        ...transitions,
+        ...resets,
+        ...copy,
+        ...peeks,
+        ["spy", "turn", "spy"],
+        ["spy", "swap", "spy"],
+        ...spy,
+        ...spyEnds,
+      ],
+      properties: [
+        { kind: "initial-final", secret: [["spy", "caught"]], nonsecret: [{ from: half, to: ["end"] }] },
+      ],
+    };
+    expect(specialCases(document).properties[0].observerProperty).toBe(true);
+    const [{ status, stats }] = new Verifier(document).settle();
+    expect([status, stats.strategy]).toEqual(["opaque", "forward-single"]);
+    expect(stats.nodes).toBeLessThanOrEqual(4 * n);
+  }
+});

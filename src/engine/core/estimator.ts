@@ -129,6 +129,17 @@ export class Estimator {
     return count;
   }
 
+  /** One position of a set, with all that silently follows it. */
+  oneOf(set: number): number {
+    if (set === EMPTY) return EMPTY;
+    const { sets, scratch } = this;
+    const bits = sets.data[sets.offsets[set] + 1];
+    scratch.clear();
+    scratch.add(sets.data[sets.offsets[set]], bits & -bits);
+    this.close();
+    return sets.intern(scratch);
+  }
+
   after(word: Int32Array): number {
     let set = this.start();
     for (let at = 0; at < word.length; at++) set = this.successor(set, word[at]);

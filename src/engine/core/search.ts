@@ -10,6 +10,11 @@ import type { Sides } from "./sides.ts";
 export const SMALLEST_FIRST = 0;
 export const DEPTH_FIRST = 1;
 export const BREADTH_FIRST = 2;
+/**
+ * Breadth first, and one position stands for each estimate, which bounds the proof by a polynomial. That works
+ * whenever the observer property holds; at the first sign that it does not, the order becomes smallest first.
+ */
+export const ONE_FOR_ALL = 3;
 
 const OBLIGATION_WORK = 60;
 
@@ -47,6 +52,7 @@ export class Search {
 
   carry(carrier: Carrier): void {
     this.created = carrier.count(this.created);
+    this.order = carrier.count(this.order);
     this.ticket = carrier.count(this.ticket);
     const leak = this.leak === null ? new Int32Array(0) : (this.leak as Int32Array);
     if (carrier.count(this.leak === null ? 0 : 1) === 1) this.leak = carrier.table(leak, leak.length);
@@ -67,7 +73,7 @@ export class Search {
     if (this.leak !== null && !sides.leaks(this.leak as Int32Array)) {
       // The nodes that led to it are stale now, and so is much of the frontier.
       this.leak = null;
-      this.trust = 0;
+      this.distrust();
     }
     for (let going = true; going && frontier.size > 0 && this.leak === null; ) {
       this.examine(frontier.pop());
@@ -146,28 +152,41 @@ export class Search {
         this.leak = word;
         this.open(obligation, 0);
       } else {
-        this.trust = 0;
+        this.distrust();
         this.retire(owner);
       }
       return false;
     }
-    if (
-      owner !== NONE &&
-      !grounding.isKnownGrounded(owner) &&
-      --this.trust < 0 &&
-      !grounding.isGrounded(owner)
-    ) {
+    const kept = this.order === ONE_FOR_ALL ? this.narrowed(positions, estimate) : estimate;
+    if (this.order !== ONE_FOR_ALL && owner !== NONE && !this.mayBuildOn(owner)) {
       this.retire(owner);
       return false;
     }
-    const node = ledger.addNode(positions, estimate, owner, ledger.labelOf[obligation]);
+    const node = ledger.addNode(positions, kept, owner, ledger.labelOf[obligation]);
     this.created++;
     this.counters.nodesCreated++;
-    grounding.inherit(node, owner);
+    if (kept === estimate) grounding.inherit(node, owner);
     this.covers.file(node);
     this.covers.addFound(node);
     this.expand(node);
     return true;
+  }
+
+  private mayBuildOn(node: number): boolean {
+    return this.grounding.isKnownGrounded(node) || --this.trust >= 0 || this.grounding.isGrounded(node);
+  }
+
+  private narrowed(positions: number, estimate: number): number {
+    const one = this.sides.nonsecret.oneOf(estimate);
+    if (this.isSafe(positions, one)) return one;
+    this.distrust();
+    return estimate;
+  }
+
+  /** From here on only grounded nodes are made. */
+  private distrust(): void {
+    this.trust = 0;
+    if (this.order === ONE_FOR_ALL) this.order = SMALLEST_FIRST;
   }
 
   private expand(node: number): void {

@@ -25,12 +25,7 @@ export class PathFinder {
     const { layout, sets, scratch } = side;
     const estimates = [side.start()];
     for (const label of word) estimates.push(side.successor(estimates[estimates.length - 1], label));
-    sets.load(estimates[word.length], scratch);
-    const last = scratch.used
-      .subarray(0, scratch.count)
-      .find((at) => (scratch.words[at] & side.targets[at]) !== 0);
-    if (last === undefined) throw new Error("no secret run shows the leaking observation");
-    const hits = scratch.words[last] & side.targets[last];
+    const [last, hits] = this.firstTargets(estimates[word.length]);
     const block = layout.blockAt(last, hits);
 
     // Walks back from that target through the estimates, each of which holds a way in.
@@ -61,6 +56,16 @@ export class PathFinder {
       }
     }
     return undefined;
+  }
+
+  /** A word of the set, and its bits that are targets. */
+  private firstTargets(set: number): [word: number, bits: number] {
+    const { data, offsets } = this.side.sets;
+    for (let at = offsets[set]; at < offsets[set + 1]; at += 2) {
+      const hits = data[at + 1] & this.side.targets[data[at]];
+      if (hits !== 0) return [data[at], hits];
+    }
+    throw new Error("no secret run shows the leaking observation");
   }
 
   /** A shortest path in the side's own direction from a position that is in both `set` and `among`. */
