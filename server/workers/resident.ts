@@ -22,13 +22,14 @@ export class Resident {
   readonly budget: Budget;
   readonly seat: number;
   revision: number;
+  private readonly openedAt: number;
   private waiting: Update[] = [];
   private settled = false;
   private closureDone = false;
   private readonly reported = new Map<string, Status>();
-  private began = performance.now();
+  private began: number;
   private searchedMs = 0;
-  private nextProgress = this.began + FIRST_PROGRESS_MS;
+  private nextProgress: number;
   private nextClosureNews = 0;
   private nextRunNews = 0;
 
@@ -42,6 +43,9 @@ export class Resident {
     this.budget = { timeMs: limits.budgetMs, memoryMb: limits.budgetMb };
     this.seat = seat;
     this.revision = revision;
+    this.openedAt = Date.now();
+    this.began = performance.now();
+    this.nextProgress = this.began + FIRST_PROGRESS_MS;
   }
 
   /** Whether its proofs took long enough to be worth copying. */
@@ -88,7 +92,9 @@ export class Resident {
     }
     do {
       if (this.waiting.length > 0 && (this.settled || now - this.began > GRACE_MS)) {
-        this.take(Date.now() - this.waiting[0].time > LATE_MS ? this.waiting.length : 1);
+        // The time that a thread takes to start is no sign of too many edits.
+        const waited = Date.now() - Math.max(this.waiting[0].time, this.openedAt);
+        this.take(waited > LATE_MS ? this.waiting.length : 1);
       }
       this.search();
     } while (this.settled && this.waiting.length > 0 && performance.now() - now < SLICE_MS);

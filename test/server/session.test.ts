@@ -154,6 +154,12 @@ it("refuses a batch that would take quadratic time, and takes the same change as
   ).toBe(4);
 });
 
+it("refuses millions of bad items by the first of them", async () => {
+  const client = backendInMemory().open();
+  const answer = await client.load("m", { initial: Array(7_000_000).fill(null) });
+  expect(answer).toMatchObject({ code: "bad-edit", path: ["edits", 0, "model", "initial", 0] });
+});
+
 it("refuses requests above the rate, by their id, and takes them again later", async () => {
   const client = backendInMemory({ limits: { maxRate: 5 } }).open();
   const answers = await Promise.all(Array.from({ length: 200 }, () => client.ask({ type: "ping" })));

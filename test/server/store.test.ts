@@ -1,4 +1,5 @@
 import { appendFileSync, cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { lockFolder } from "../../server/store/lock.ts";
@@ -107,6 +108,19 @@ describe("a data folder", () => {
     await client.server.close();
     expect(statSync(fileOf(data, ".torn")).size).toBeGreaterThan(0);
     expect((await (await opened(data)).ask({ type: "get", model: "m" })).revision).toBe(revision + 1);
+  });
+
+  it("acknowledges no edit whose sync failed, and leaves none of it behind", async () => {
+    const data = await storedFolder();
+    const client = await opened(data);
+    const probe = await open(fileOf(data, ".log"));
+    const datasync = vi.spyOn(Object.getPrototypeOf(probe), "datasync");
+    await probe.close();
+    onTestFinished(() => datasync.mockRestore());
+    datasync.mockRejectedValueOnce(Object.assign(new Error("bad disk"), { code: "EIO" }));
+    expect((await client.edit("m", add("0", "lost", "0"))).code).toBe("storage");
+    await client.server.close();
+    expect((await (await opened(data)).ask({ type: "get", model: "m" })).revision).toBe(3);
   });
 
   it("reports other damage and newer formats, and changes nothing", async () => {
