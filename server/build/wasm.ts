@@ -20,6 +20,18 @@ export function freeAll(): void { heap.reset(); }
 export function bytesInUse(): i32 { return <i32>heap.alloc(0); }
 `;
 
+/** A typed array is the address of its buffer, that of its data, and its length in bytes. */
+const UNWRITTEN = `
+export function unwritten(length: i32): Int32Array {
+  const array = __new(offsetof<Int32Array>(), idof<Int32Array>());
+  const data = heap.alloc(length << 2);
+  store<usize>(array, data);
+  store<usize>(array, data, 4);
+  store<i32>(array, length << 2, 8);
+  return changetype<Int32Array>(array);
+}
+`;
+
 /** `const { a, b } = c;` becomes `const a = c.a, b = c.b;`. */
 const spellOut = (_: string, fields: string, owner: string) =>
   `const ${fields
@@ -30,6 +42,7 @@ const spellOut = (_: string, fields: string, owner: string) =>
 const translate = (source: string): string =>
   source
     .replace(/declare function addressOf.*/, INTRINSICS)
+    .replace(/export function unwritten[^}]*\}/, UNWRITTEN)
     .replace(/^import (?:type )?\{([^}]*)\} from "(.*)\.ts";/gm, (_, names: string, path: string) => {
       return `import {${names.replaceAll(/\btype /g, "")}} from "${path}";`;
     })

@@ -17,8 +17,8 @@ export interface Racer {
   standing?: Standing;
 }
 
-const SCOUTING_WORK = 60_000;
-const EARLY_SCOUT_SHARE = 0.5;
+const SCOUTING_WORK = 100_000;
+const EARLY_SCOUT_SHARE = 1;
 const LATE_SCOUT_SHARE = 0.05;
 /** Of a search that has more obligations open than a rival, and so seems further from done. */
 const TRAILING_SHARE = 0.25;

@@ -1,4 +1,4 @@
-import { withRoom } from "../arrays.ts";
+import { withSpace } from "../arrays.ts";
 import type { Carrier } from "./carrier.ts";
 
 /** Many growing lists of fixed-width entries, each contiguous so that scanning it is quick. */
@@ -35,7 +35,7 @@ export class Buckets {
     if ((count & (count - 1)) === 0 && count !== 1) {
       const place = this.used;
       this.used += Math.max(2 * length, 2 * width);
-      this.entries = withRoom(this.entries, this.used);
+      this.entries = withSpace(this.entries, this.used);
       const { entries } = this;
       for (let at = 0; at < length; at++) entries[place + at] = entries[start + at];
       bounds[2 * key] = place;

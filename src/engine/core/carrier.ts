@@ -3,7 +3,7 @@
  * notes every value and returns it, and over here another returns the noted values in the same order.
  */
 export interface Carrier {
-  /** Only the first `used` entries count; the rest are zeros. */
+  /** Only the first `used` entries count. */
   table(array: Int32Array, used: number): Int32Array;
   count(value: number): number;
 }

@@ -1,4 +1,4 @@
-import { withRoom } from "../arrays.ts";
+import { withSpace } from "../arrays.ts";
 import type { Carrier } from "./carrier.ts";
 
 /** The open obligations: a binary heap of pairs (key, obligation), least key first and then oldest first. */
@@ -16,7 +16,7 @@ export class Frontier {
   }
 
   push(key: number, obligation: number): void {
-    this.heap = withRoom(this.heap, 2 * this.size + 2);
+    this.heap = withSpace(this.heap, 2 * this.size + 2);
     const { heap } = this;
     let at = 2 * this.size++;
     while (at > 0) {

@@ -8,6 +8,17 @@ import type { SetTable } from "./set-table.ts";
  * allocate nothing, and return the work they did.
  */
 
+/** An arc at most a few before the first with the label, so that the arcs of a hub are not all read. */
+function nearLabel(labels: Int32Array, start: number, end: number, label: number): number {
+  let low = start;
+  for (let high = end; high - low > 8; ) {
+    const middle = (low + high) >> 1;
+    if (labels[middle] < label) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** Adds the successors of a set under a label. */
 export function stepNarrow(
   arcs: Arcs,
@@ -29,7 +40,12 @@ export function stepNarrow(
       const vertex = top - Math.clz32(bits & -bits);
       work++;
       if ((labelBits[vertex] & wanted) === 0) continue;
-      for (let arc = start[vertex], stop = end[vertex]; arc < stop && labels[arc] <= label; arc++) {
+      const stop = end[vertex];
+      for (
+        let arc = nearLabel(labels, start[vertex], stop, label);
+        arc < stop && labels[arc] <= label;
+        arc++
+      ) {
         work++;
         if (labels[arc] !== label) continue;
         const word = targets[arc] >> 5;
@@ -63,7 +79,8 @@ export function stepWide(
     work++;
     if ((labelBits[vertex] & wanted) === 0) continue;
     const lane = data[at] - (vertex << shift);
-    for (let arc = start[vertex], stop = end[vertex]; arc < stop && labels[arc] <= label; arc++) {
+    const stop = end[vertex];
+    for (let arc = nearLabel(labels, start[vertex], stop, label); arc < stop && labels[arc] <= label; arc++) {
       work++;
       if (labels[arc] !== label) continue;
       const word = (targets[arc] << shift) + lane;

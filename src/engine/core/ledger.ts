@@ -1,4 +1,4 @@
-import { withRoom } from "../arrays.ts";
+import { withSpace } from "../arrays.ts";
 import type { Carrier } from "./carrier.ts";
 
 export const NONE = -1;
@@ -113,6 +113,9 @@ export class Ledger {
     if (obligation === this.ownerOf.length) this.growObligations();
     this.ownerOf[obligation] = owner;
     this.labelOf[obligation] = label;
+    this.flagsOf[obligation] = 0;
+    this.coversFrom[obligation] = 0;
+    this.coversTo[obligation] = 0;
     if (owner !== NONE) {
       this.siblingOf[obligation] = this.firstObligationOf[owner];
       this.firstObligationOf[owner] = obligation;
@@ -153,26 +156,26 @@ export class Ledger {
   }
 
   private growNodes(): void {
-    this.secretOf = withRoom(this.secretOf, this.nodes);
-    this.estimateOf = withRoom(this.estimateOf, this.nodes);
-    this.parentOf = withRoom(this.parentOf, this.nodes);
-    this.lastLabelOf = withRoom(this.lastLabelOf, this.nodes);
-    this.firstObligationOf = withRoom(this.firstObligationOf, this.nodes);
-    this.firstUseOf = withRoom(this.firstUseOf, this.nodes);
+    this.secretOf = withSpace(this.secretOf, this.nodes);
+    this.estimateOf = withSpace(this.estimateOf, this.nodes);
+    this.parentOf = withSpace(this.parentOf, this.nodes);
+    this.lastLabelOf = withSpace(this.lastLabelOf, this.nodes);
+    this.firstObligationOf = withSpace(this.firstObligationOf, this.nodes);
+    this.firstUseOf = withSpace(this.firstUseOf, this.nodes);
   }
 
   private growObligations(): void {
-    this.ownerOf = withRoom(this.ownerOf, this.obligations);
-    this.labelOf = withRoom(this.labelOf, this.obligations);
-    this.flagsOf = withRoom(this.flagsOf, this.obligations);
-    this.siblingOf = withRoom(this.siblingOf, this.obligations);
-    this.coversFrom = withRoom(this.coversFrom, this.obligations);
-    this.coversTo = withRoom(this.coversTo, this.obligations);
+    this.ownerOf = withSpace(this.ownerOf, this.obligations);
+    this.labelOf = withSpace(this.labelOf, this.obligations);
+    this.flagsOf = withSpace(this.flagsOf, this.obligations);
+    this.siblingOf = withSpace(this.siblingOf, this.obligations);
+    this.coversFrom = withSpace(this.coversFrom, this.obligations);
+    this.coversTo = withSpace(this.coversTo, this.obligations);
   }
 
   private growCovers(length: number): void {
-    this.coverNode = withRoom(this.coverNode, length);
-    this.coverUser = withRoom(this.coverUser, length);
-    this.nextUse = withRoom(this.nextUse, length);
+    this.coverNode = withSpace(this.coverNode, length);
+    this.coverUser = withSpace(this.coverUser, length);
+    this.nextUse = withSpace(this.nextUse, length);
   }
 }

@@ -1,4 +1,4 @@
-import { countBits, withRoom } from "../arrays.ts";
+import { countBits, withSpace } from "../arrays.ts";
 import type { Carrier } from "./carrier.ts";
 import type { Scratch } from "./scratch.ts";
 
@@ -125,9 +125,9 @@ export class SetTable {
     const { words, used, count } = scratch;
     const set = this.count++;
     let end = this.offsets[set];
-    this.data = withRoom(this.data, end + 2 * count);
-    this.offsets = withRoom(this.offsets, set + 2);
-    this.facts = withRoom(this.facts, this.count * FIELDS);
+    this.data = withSpace(this.data, end + 2 * count);
+    this.offsets = withSpace(this.offsets, set + 2);
+    this.facts = withSpace(this.facts, this.count * FIELDS);
     const { data, facts } = this;
     let size = 0;
     let low = 0;

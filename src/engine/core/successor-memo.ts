@@ -1,4 +1,4 @@
-import { withRoom } from "../arrays.ts";
+import { withRoom, withSpace } from "../arrays.ts";
 import type { Carrier } from "./carrier.ts";
 
 const FIELDS = 4;
@@ -35,8 +35,9 @@ export class SuccessorMemo {
     if (at !== 0) return at;
     at = this.used;
     this.used += FIELDS;
-    if (this.used > this.entries.length) this.entries = withRoom(this.entries, this.used);
+    if (this.used > this.entries.length) this.entries = withSpace(this.entries, this.used);
     this.entries[at + LABEL] = label;
+    this.entries[at + EPOCH] = 0;
     this.entries[at + NEXT] = this.firstOf[set];
     this.firstOf[set] = at;
     return at;

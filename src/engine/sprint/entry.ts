@@ -1,4 +1,5 @@
 /** The functions that the WebAssembly build of the core exports. Objects cross the border as addresses. */
+import { unwritten } from "../arrays.ts";
 import type { Carrier } from "../core/carrier.ts";
 import { Counters } from "../core/counters.ts";
 import { Estimator } from "../core/estimator.ts";
@@ -9,7 +10,7 @@ import { Search } from "../core/search.ts";
 import { Sides } from "../core/sides.ts";
 
 export function newTable(length: number): Int32Array {
-  return new Int32Array(length);
+  return unwritten(length);
 }
 
 export function newArcs(

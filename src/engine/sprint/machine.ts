@@ -9,7 +9,7 @@ type Exports = {
 } & { memory: WebAssembly.Memory; freeAll(): void; bytesInUse(): number };
 
 /** An instance's memory never shrinks, so one that has grown past this is not kept for the next sprint. */
-const MAX_IDLE_BYTES = 48 * 2 ** 20;
+const MAX_IDLE_BYTES = 64 * 2 ** 20;
 
 /** Undefined where WebAssembly is missing or forbidden. Loaded with the rest of the code. */
 const compiled = attempt(() => new WebAssembly.Module(decode(BINARY)));
@@ -64,8 +64,9 @@ export class Machine {
       count: () => notes[at++],
       table: () => {
         const source = this.view(notes[at++]);
-        const copy = new Int32Array(source.length);
-        copy.set(source.subarray(0, notes[at++]));
+        const used = notes[at++];
+        const copy = new Int32Array(Math.min(source.length, 2 * used + 64));
+        copy.set(source.subarray(0, used));
         return copy;
       },
     };
