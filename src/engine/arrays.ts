@@ -1,11 +1,13 @@
 /** `array` itself if it has room for `length` entries, otherwise a longer copy padded with zeros. */
 export function withRoom(array: Int32Array, length: number): Int32Array {
-  return length <= array.length ? array : filledFrom(array, new Int32Array(longer(array.length, length)));
+  return length <= array.length
+    ? array
+    : filledFrom(array, new Int32Array(longer(array.length, length, 1 << 12)));
 }
 
 /** Like `withRoom`, for a table whose entries are all written before they are read: the padding may be anything. */
 export function withSpace(array: Int32Array, length: number): Int32Array {
-  return length <= array.length ? array : filledFrom(array, unwritten(longer(array.length, length)));
+  return length <= array.length ? array : filledFrom(array, unwritten(longer(array.length, length, 1 << 18)));
 }
 
 /** The WebAssembly build leaves its pages untouched, since a first touch costs more than a search of the page. */
@@ -13,9 +15,9 @@ export function unwritten(length: number): Int32Array {
   return new Int32Array(length);
 }
 
-/** Small tables grow in big steps, since copying one costs more than its spare room does. */
-function longer(now: number, needed: number): number {
-  return Math.max(needed, now + (now < 1 << 18 ? 3 * now : now < 1 << 23 ? now : now >> 2));
+/** Tables below `small` grow in big steps, since copying one costs more than its spare room does. */
+function longer(now: number, needed: number, small: number): number {
+  return Math.max(needed, now + (now < small ? 3 * now : now < 1 << 23 ? now : now >> 2));
 }
 
 function filledFrom(source: Int32Array, target: Int32Array): Int32Array {

@@ -145,7 +145,8 @@ class Editor {
       checkInitialStates(after, property, place ?? []);
     }
     const touchedStates = [...workspace.states.keys()];
-    return { before, after, ...workspace.finishLog(), touchedStates };
+    const { edits, inverse } = workspace.finishLog();
+    return { before, after, edits, inverse, touchedStates };
   }
 
   private differenceTo(document: unknown): CheckedEdit[] {

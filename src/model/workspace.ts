@@ -3,6 +3,7 @@ import type { Property } from "./document.ts";
 import type { CheckedEdit } from "./edit.ts";
 import {
   type EventRecord,
+  eventName,
   hasLink,
   link,
   linkEvent,
@@ -13,6 +14,7 @@ import {
   placeOfLink,
   recordAt,
   type StateRecord,
+  stateName,
 } from "./model.ts";
 import { propertyEdits, sameProperty } from "./properties.ts";
 
@@ -77,7 +79,7 @@ export class Workspace {
     this.setMarked(id, false);
     this.states.set(id, undefined);
     this.counts.states--;
-    const state = this.base.stateNames.names[id];
+    const state = stateName(this.base, id);
     this.log({ op: "removeState", state }, { op: "addState", state });
   }
 
@@ -86,7 +88,7 @@ export class Workspace {
     this.setObservable(id, true);
     this.events.set(id, undefined);
     this.counts.events--;
-    const event = this.base.eventNames.names[id];
+    const event = eventName(this.base, id);
     this.log({ op: "removeEvent", event }, { op: "addEvent", event });
   }
 
@@ -116,8 +118,9 @@ export class Workspace {
     toggleLink(this.open(source).out, link(label, target));
     toggleLink(this.open(target).into, link(label, source));
     this.counts.transitions += present ? 1 : -1;
-    const { stateNames, eventNames } = this.base;
-    const [from, event, to] = [stateNames.names[source], eventNames.names[label], stateNames.names[target]];
+    const from = stateName(this.base, source);
+    const event = eventName(this.base, label);
+    const to = stateName(this.base, target);
     this.log(
       { op: present ? "addTransition" : "removeTransition", from, event, to },
       { op: present ? "removeTransition" : "addTransition", from, event, to },
@@ -128,21 +131,21 @@ export class Workspace {
     if (this.state(id)?.initial === initial) return;
     this.open(id).initial = initial;
     this.counts.initial += initial ? 1 : -1;
-    const state = this.base.stateNames.names[id];
+    const state = stateName(this.base, id);
     this.log({ op: "setInitial", state, initial }, { op: "setInitial", state, initial: !initial });
   }
 
   setMarked(id: number, marked: boolean): void {
     if (this.state(id)?.marked === marked) return;
     this.open(id).marked = marked;
-    const state = this.base.stateNames.names[id];
+    const state = stateName(this.base, id);
     this.log({ op: "setMarked", state, marked }, { op: "setMarked", state, marked: !marked });
   }
 
   setObservable(id: number, observable: boolean): void {
     if (this.event(id)?.observable === observable) return;
     this.events.set(id, { observable });
-    const event = this.base.eventNames.names[id];
+    const event = eventName(this.base, id);
     this.log(
       { op: "setObservable", event, observable },
       { op: "setObservable", event, observable: !observable },

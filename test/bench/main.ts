@@ -106,39 +106,41 @@ function reportCold(suite) {
 }
 
 function reportEdits(streams) {
-  const columns = [
-    "afresh, ms",
-    "add, µs",
-    "add p95, µs",
-    "remove, µs",
-    "add, cheaper",
-    "remove, cheaper",
-    "first pass: add, µs",
-    "remove, µs",
-    "fresh searches",
-  ];
-  const row = table("Per edit", ["instance", ...columns]);
-  const results = streams.map(({ name }) => {
-    const { afreshMs, first, warm } = measure("edits", name);
-    const micro = (...times) => times.map((ms) => 1000 * ms);
-    const ratios = [warm, first].flatMap(({ addMs, removeMs }) => [afreshMs / addMs, afreshMs / removeMs]);
-    row(
+  const results = streams.map(({ name }) => ({ name, ...measure("edits", name) }));
+  const cheaper = (afresh, edits, key) =>
+    shown(geometricMean(results.map((result) => result[afresh].afreshMs / result[edits][key])));
+  const summary = (afresh, edits) =>
+    `add ${cheaper(afresh, edits, "addMs")}, remove ${cheaper(afresh, edits, "removeMs")}`;
+  for (const [kind, title] of [
+    ["warm", "warm"],
+    ["first", "first pass"],
+  ]) {
+    const columns = [
+      "afresh, ms",
+      "add, µs",
+      "add p95, µs",
+      "remove, µs",
+      "add, times cheaper",
+      "remove, times cheaper",
+      "fresh searches",
+    ];
+    const row = table(`Per edit, ${title}`, ["instance", ...columns]);
+    for (const {
       name,
-      afreshMs,
-      ...micro(warm.addMs, warm.addP95Ms, warm.removeMs),
-      ratios[0],
-      ratios[1],
-      ...micro(first.addMs, first.removeMs),
-      warm.fresh,
-    );
-    return ratios;
-  });
-  const [add, remove, firstAdd, firstRemove] = [0, 1, 2, 3].map((at) =>
-    shown(geometricMean(results.map((ratios) => ratios[at]))),
-  );
-  console.log(
-    `\nTimes cheaper than afresh, geometric mean: add ${add}, remove ${remove}; in the first pass ${firstAdd} and ${firstRemove}.`,
-  );
+      [kind]: { afreshMs, addMs, addP95Ms, removeMs, fresh },
+    } of results) {
+      row(
+        name,
+        afreshMs,
+        ...[addMs, addP95Ms, removeMs].map((ms) => 1000 * ms),
+        afreshMs / addMs,
+        afreshMs / removeMs,
+        fresh,
+      );
+    }
+    console.log(`\nTimes cheaper than afresh, geometric mean: ${summary(kind, kind)}.`);
+  }
+  console.log(`The first pass against a warm run afresh: ${summary("warm", "first")}.`);
 }
 
 function reportScale() {

@@ -60,9 +60,8 @@ function cold(name, options = {}) {
 
 function edits(name) {
   const [document, steps] = [documentOf(name), editsOf(name, Verifier)];
-  const { indexMs, solveMs } = warmRuns(document);
   const pass = () => {
-    const { verifier } = fromCold(document);
+    const { verifier, indexMs, solveMs } = fromCold(document);
     const timings = steps.map(({ edit, status }, line) => {
       const timing = timedEdit(verifier, edit);
       if (timing.verdict.status !== status)
@@ -72,13 +71,19 @@ function edits(name) {
     const times = (op) => timings.filter((timing) => timing.op === op).map(({ ms }) => ms);
     const [adds, removals] = [times("addTransition"), times("removeTransition")];
     const fresh = timings.reduce((sum, { verdict }) => sum + verdict.stats.freshSearches, 0);
-    return { addMs: mean(adds), addP95Ms: quantile(adds, 0.95), removeMs: mean(removals), fresh };
+    return {
+      afreshMs: indexMs + solveMs,
+      addMs: mean(adds),
+      addP95Ms: quantile(adds, 0.95),
+      removeMs: mean(removals),
+      fresh,
+    };
   };
   const [first, ...later] = Array.from({ length: 1 + WARM_RUNS }, pass);
   const warm = Object.fromEntries(
     Object.keys(first).map((key) => [key, median(later.map((figures) => figures[key]))]),
   );
-  return { afreshMs: indexMs + solveMs, first, warm };
+  return { first, warm };
 }
 
 function scale(name) {

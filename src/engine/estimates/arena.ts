@@ -109,9 +109,15 @@ export class Arena extends Sides {
       nonsecret.replaceBlocks(blocks.nonsecret);
       dominanceLost = this.renewDominance();
     }
-    const start = [stepsIntoEntries(secret, grown), stepsIntoEntries(nonsecret, shrunk)].includes(true);
-    const steps = { secretSteps: grown.steps, nonsecretSteps: shrunk.steps };
-    return { ...steps, start, blocks: newBlocks !== undefined, dominanceLost };
+    const secretStart = stepsIntoEntries(secret, grown);
+    const nonsecretStart = stepsIntoEntries(nonsecret, shrunk);
+    return {
+      secretSteps: grown.steps,
+      nonsecretSteps: shrunk.steps,
+      start: secretStart || nonsecretStart,
+      blocks: newBlocks !== undefined,
+      dominanceLost,
+    };
   }
 
   /** Says whether some of the old dominance is gone. */

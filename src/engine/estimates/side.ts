@@ -51,7 +51,8 @@ export class Side extends Estimator {
 
   /** Follows changes already made to the graph, and reports where successors grew and where they shrank. */
   followArcs({ added, removed }: ArcChanges, grown?: Disturbance, shrunk?: Disturbance): void {
-    const [source, target] = this.backward ? [2, 0] : [0, 2];
+    const source = this.backward ? 2 : 0;
+    const target = 2 - source;
     const revived = grown?.entries ?? [];
     const known = revived.length;
     if (removed.length > 0) this.livenessIsExact = false;
