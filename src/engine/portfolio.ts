@@ -1,4 +1,4 @@
-import type { ArcChanges } from "../question/index.ts";
+import { type ArcChanges, QuestionTooLarge } from "../question/index.ts";
 import type { Counters } from "./core/counters.ts";
 import { SMALLEST_FIRST } from "./core/search.ts";
 import { Arena, type Blocks, paintBoth } from "./estimates/arena.ts";
@@ -13,6 +13,10 @@ import type { Strategy } from "./strategies.ts";
 const PATIENCE = 2_000_000;
 /** Tables smaller than this many integers are not worth collecting. */
 const MIN_GARBAGE = 200_000;
+/** Epochs are kept in 32 bits, and a collection starts them again. */
+const MAX_EPOCH = 2 ** 30;
+/** An edit has no budget, so a proof whose new layout would take more than this is dropped instead. */
+const MAX_MOVE_BYTES = 2 ** 29;
 const NO_CHANGES: ArcChanges = { added: [], removed: [] };
 
 export interface Lineup {
@@ -152,7 +156,9 @@ export class Portfolio {
     if (!proof || this.racing) return;
     // While a leak stands, the nodes that its undoing will need again look like garbage.
     const factor = proof.frontier.size === 0 ? 2 : 4;
-    if (!force && footprint(proof) < factor * this.cleanFootprint + MIN_GARBAGE) return;
+    const due =
+      footprint(proof) >= factor * this.cleanFootprint + MIN_GARBAGE || proof.arena.epoch > MAX_EPOCH;
+    if (!force && !due) return;
     this.absorb(this.move(proof.arena, proof.arena.place(), true), NO_CHANGES);
     this.cleanFootprint = footprint(this.racers[0].proof ?? proof);
   }
@@ -163,6 +169,7 @@ export class Portfolio {
   }
 
   private move(arena: Arena, blocks: Blocks, inStep: boolean): Arena {
+    if (!inStep && Arena.bytesFor(this.graph, blocks) > MAX_MOVE_BYTES) throw new QuestionTooLarge();
     const movers = this.racers.filter(({ proof }) => proof?.arena === arena);
     const moved = moveProofs(
       arena,

@@ -47,6 +47,8 @@ export interface Change {
 
 const DEFAULT_HISTORY = 1000;
 const DEFAULT_MEMORY_MB = 512;
+/** Beyond this, offsets into a table would outgrow 32 bits. */
+const MAX_MEMORY_MB = 8192;
 
 function amount(name: string, value: number | undefined, fallback: number): number {
   if (value === undefined) return fallback;
@@ -55,7 +57,8 @@ function amount(name: string, value: number | undefined, fallback: number): numb
 }
 
 const timeOf = (budget: Budget) => amount("timeMs", budget.timeMs, Number.POSITIVE_INFINITY);
-const bytesOf = (budget: Budget) => amount("memoryMb", budget.memoryMb, DEFAULT_MEMORY_MB) * 2 ** 20;
+const bytesOf = (budget: Budget) =>
+  Math.min(amount("memoryMb", budget.memoryMb, DEFAULT_MEMORY_MB), MAX_MEMORY_MB) * 2 ** 20;
 
 /** A model, its recent revisions, and the proofs of its properties, which survive edits. */
 export class Verifier {

@@ -211,3 +211,14 @@ test("nodes behind a removed transition are collected, loops and all", () => {
   expect(proofsOf(verifier)[0].ledger.nodes).toBe(1);
   expect(after(add("s0", "b", "s1"))).toMatchObject({ status: "opaque", nodes: LENGTH });
 });
+
+test("epochs start again long before they outgrow 32 bits, and the proof is kept", () => {
+  const { verifier, after } = settled();
+  proofsOf(verifier)[0].arena.nonsecret.epoch = 2 ** 30;
+  expect(after(add("d5", "c", "d90"))).toMatchObject({
+    status: "opaque",
+    nodesReused: LENGTH,
+    freshSearches: 0,
+  });
+  expect(proofsOf(verifier)[0].arena.epoch).toBeLessThan(10);
+});

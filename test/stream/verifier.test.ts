@@ -121,6 +121,20 @@ describe("budgets", () => {
     ]);
   });
 
+  test("an edit to more blocks than any budget holds is accepted, and gives unknown", () => {
+    const states = [...Array(40_000).keys()];
+    const property = { name: "p", kind: "initial-final", secret: [[0, 0]], nonsecret: [[0, 0]] };
+    const verifier = new Verifier({ states, properties: [property] });
+    verifier.settle();
+    verifier.apply({
+      op: "setProperty",
+      property: { ...property, nonsecret: states.map((state) => [state, state]) },
+    });
+    expect(verifier.settle()[0]).toMatchObject({ status: "unknown", reason: "memory" });
+    verifier.undo();
+    expect(verifier.settle()[0].status).toBe("opaque");
+  });
+
   test.each([-1, Number.NaN, "5"])("%j is no budget", (timeMs) => {
     expect(() => new Verifier(PLANT).settle({ timeMs })).toThrow("timeMs must be a number");
   });

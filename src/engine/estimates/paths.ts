@@ -119,7 +119,10 @@ export class PathFinder {
   }
 
   private begin(): void {
-    this.round++;
+    if (++this.round === 0x7fffffff) {
+      this.round = 1;
+      this.seenIn.fill(0);
+    }
     this.length = 0;
   }
 
