@@ -5,6 +5,7 @@ import { mean, median, quantile } from "./figures.ts";
 import { documentOf, editsOf, SCALED } from "./suite.ts";
 
 const TIME_LIMIT_MS = 20_000;
+const WARM_UP_MS = 1000;
 const WARM_RUNS = 9;
 const SOAK_EDITS = 100_000;
 const SOAK_STAGES = 5;
@@ -33,20 +34,23 @@ const itemsOf = ({ transitions, properties: [{ secret, nonsecret = [] }] }) =>
     transitions.length,
   );
 
-function warmRuns(document, options = {}) {
-  const runs = [];
-  for (let run = 0; run < WARM_RUNS; run++) {
-    const { indexMs, solveMs } = fromCold(document, options);
-    runs.push({ indexMs, solveMs });
-  }
-  return { indexMs: median(runs.map((run) => run.indexMs)), solveMs: median(runs.map((run) => run.solveMs)) };
+/** The median of each figure that `run` gives, once it has been repeated for long enough to be optimised. */
+function warm(run) {
+  for (const end = performance.now() + WARM_UP_MS; performance.now() < end; ) run();
+  const runs = Array.from({ length: WARM_RUNS }, run);
+  return Object.fromEntries(
+    Object.keys(runs[0]).map((key) => [key, median(runs.map((figures) => figures[key]))]),
+  );
 }
 
 function cold(name, options = {}) {
   const document = documentOf(name);
   const { verdict, solveMs: firstMs } = fromCold(document, options);
   const firstPeakMb = peakMb();
-  const { indexMs, solveMs } = warmRuns(document, options);
+  const { indexMs, solveMs } = warm(() => {
+    const { indexMs, solveMs } = fromCold(document, options);
+    return { indexMs, solveMs };
+  });
   const { status, stats } = verdict;
   return {
     status,
@@ -79,11 +83,7 @@ function edits(name) {
       fresh,
     };
   };
-  const [first, ...later] = Array.from({ length: 1 + WARM_RUNS }, pass);
-  const warm = Object.fromEntries(
-    Object.keys(first).map((key) => [key, median(later.map((figures) => figures[key]))]),
-  );
-  return { first, warm };
+  return { first: pass(), warm: warm(pass) };
 }
 
 function scale(name) {
