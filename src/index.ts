@@ -1,7 +1,21 @@
 export * from "./analysis/index.ts";
 export * from "./analysis/repairs/index.ts";
 export * from "./analysis/tracking/index.ts";
-export * from "./model/index.ts";
+export type * from "./model/document.ts";
+export type * from "./model/edit.ts";
+export {
+  applyEdits,
+  createModel,
+  difference,
+  documentSchema,
+  editSchema,
+  type Model,
+  ModelError,
+  type Summary,
+  summarize,
+  type Transaction,
+  toDocument,
+} from "./model/index.ts";
 export {
   ALGORITHMS,
   type Algorithm,

@@ -13,6 +13,8 @@ export function showProgress(verdicts: readonly Verdict[]): void {
   const total = (key: "timeMs" | "nodes" | "frontier") =>
     verdicts.reduce((sum, { stats }) => sum + stats[key], 0);
   const seconds = (total("timeMs") / 1000).toFixed(1);
-  const line = `checking: ${counted(total("nodes"), "node")}, ${counted(total("frontier"), "open obligation")}, ${seconds} s`;
+  // The trellis has no frontier.
+  const open = total("frontier") > 0 ? `, ${counted(total("frontier"), "open obligation")}` : "";
+  const line = `checking: ${counted(total("nodes"), "node")}${open}, ${seconds} s`;
   stderr.write(ERASE_LINE + (isChecking(verdicts) ? line.slice(0, (stderr.columns || 80) - 1) : ""));
 }

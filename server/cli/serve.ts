@@ -38,7 +38,7 @@ Examples:
 export function registerServe(program: Command): void {
   const command = program
     .command("serve")
-    .description("Serve models over WebSocket, with live verdicts and a dashboard.")
+    .description("serve models over WebSocket, with live verdicts and a dashboard")
     .argument("[files...]", "a model to load and follow; several files are composed")
     .option("--port <number>", "0 picks a free one", wholeNumber(0, 65_535), DEFAULT_PORT)
     .option("--host <address>", "any but a loopback address needs a token", DEFAULT_HOST)

@@ -34,7 +34,7 @@ export interface Assembly {
 }
 
 /** Whether the options leave the plant and its properties as the files have them. */
-export const changesNothing = (options: AssemblyOptions): boolean =>
+const changesNothing = (options: AssemblyOptions): boolean =>
   !hasSecretFlags(options) &&
   !(options.initial ?? options.unobservable ?? options.observable) &&
   !options.propertiesFiles?.length;

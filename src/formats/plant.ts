@@ -31,7 +31,7 @@ export function buildPlant(
   return { document, match: productMatcher(composition, document.states) };
 }
 
-export function composeWithin(
+function composeWithin(
   components: readonly Component[],
   starts?: readonly Condition[],
   maxStates?: number,

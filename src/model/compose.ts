@@ -20,7 +20,7 @@ import { TupleTable } from "./tuples.ts";
 
 export const DEFAULT_MAX_STATES = 500_000;
 /** A product may have this many transitions for each state of its limit. */
-export const TRANSITIONS_PER_STATE = 10;
+const TRANSITIONS_PER_STATE = 10;
 
 export interface Component {
   readonly name: string;

@@ -14,7 +14,7 @@ export interface View {
 }
 
 /** The arcs out of a state's vertices. */
-export function arcsFrom({ model, monitor }: View, state: number, emit: ArcSink): void {
+function arcsFrom({ model, monitor }: View, state: number, emit: ArcSink): void {
   const record = recordAt(model.states, state);
   if (!record) return;
   monitor.stateArcs(state, emit);

@@ -14,8 +14,6 @@ export const allBut = (states: readonly number[], layers: readonly number[] = FI
   except: true,
 });
 
-export const inLayers = (region: Region, layers: readonly number[]): Region => ({ ...region, layers });
-
 /** The distinct values, ascending. */
 export function ascending(values: readonly number[]): number[] {
   if (values.length < 2) return values.slice();

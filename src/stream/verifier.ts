@@ -105,7 +105,7 @@ export class Verifier {
     return this.history.redoable.length > 0;
   }
 
-  /** @internal */
+  /** @internal For tests that inspect the proofs. */
   get checks(): Checks {
     const {
       algorithm = "auto",

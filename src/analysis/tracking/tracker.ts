@@ -14,7 +14,7 @@ import { Attacker } from "./attacker.ts";
 import { Run, startsOf } from "./run.ts";
 import type { TrackedStep } from "./step.ts";
 
-export const MAX_RUN_LENGTH = 1_000_000;
+const MAX_RUN_LENGTH = 1_000_000;
 /** Of the earlier models that an outdated run keeps. */
 const MAX_ERAS = 10_000;
 const EVENTS_SHOWN = 8;

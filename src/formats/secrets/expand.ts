@@ -4,7 +4,7 @@ import { isProduct, type Name, type Pair, type Product, type PropertyInput } fro
 /** Gives the states that a name at `path` stands for, or throws. */
 export type Expander = (name: string, path: Path) => string[];
 
-export const expandNames = (names: readonly Name[], path: Path, expand: Expander): string[] => [
+const expandNames = (names: readonly Name[], path: Path, expand: Expander): string[] => [
   ...new Set(names.flatMap((name, at) => expand(String(name), [...path, at]))),
 ];
 

@@ -33,7 +33,7 @@ export function splitList(flag: string, value: string, vocabulary: Vocabulary): 
 }
 
 /** The items of a value written as a JSON array of strings, arrays or objects. */
-export function jsonList(flag: string, value: string): unknown[] | undefined {
+function jsonList(flag: string, value: string): unknown[] | undefined {
   if (!/^\s*\[\s*(?:["{]|\[\s*["\d])/.test(value)) return undefined;
   try {
     return parseJson(value) as unknown[];

@@ -2,7 +2,7 @@ import type { Component, Composition, Condition } from "../../model/compose.ts";
 import { allStateNames, nearestName, quote, stateId, stateIds, stateName } from "../../model/index.ts";
 
 /** Stands for every state, unless a state has this name. */
-export const EVERY_STATE = "*";
+const EVERY_STATE = "*";
 
 /** Understands the ways to name states: `s3`, `robot=room3`, `cat=r1&mouse=r1`, `r1|r1` and `*`. */
 export class Selector {

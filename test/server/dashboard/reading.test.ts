@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { estimatesAlong, hindsight } from "../../../server/dashboard/leak/estimates.ts";
 import { turnsOf } from "../../../server/dashboard/timeline/turns.ts";
-import { RunTracker, stateName, Verifier } from "../../../src/index.ts";
+import { RunTracker, Verifier } from "../../../src/index.ts";
+import { stateName } from "../../../src/model/index.ts";
 import { documentOf, runs } from "../../support/arbitraries.ts";
 
 function finish(work) {
