@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { messageOf } from "../../src/protocol/errors.ts";
 import { printable } from "./terminal.ts";
 
 const BAD_INPUT = 2;
@@ -52,8 +53,7 @@ try {
 } catch (error) {
   // Commander has already printed its own errors.
   if (!(error instanceof CommanderError)) {
-    const message = error instanceof Error ? error.message : String(error);
-    process.stderr.write(`veilwatch: ${printable(message)}\n`);
+    process.stderr.write(`veilwatch: ${printable(messageOf(error))}\n`);
   }
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : BAD_INPUT;
 }

@@ -1,11 +1,7 @@
-import { quote } from "../../src/model/errors.ts";
+import { escapeControls, quote } from "../../src/model/errors.ts";
 
 /** Text whose control characters and direction overrides cannot act on a terminal. Line feeds stay. */
-export const printable = (text: string): string =>
-  text.replace(
-    /(?!\n)[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+export const printable = (text: string): string => text.split("\n").map(escapeControls).join("\n");
 
 /** A name as it stands among other words: bare if that is unmistakable, else quoted. */
 export const shown = (name: string): string => (/^[^\s"\p{C}]+$/u.test(name) ? name : quote(name));

@@ -2,6 +2,7 @@ import { stat } from "node:fs/promises";
 import { setTimeout as delay } from "node:timers/promises";
 import { Observable } from "rxjs";
 import type { ModelDocument } from "../../src/model/index.ts";
+import { messageOf } from "../../src/protocol/errors.ts";
 import { STDIN } from "./bytes.ts";
 import { type Input, type InputOptions, inputPaths, readValidInput } from "./load.ts";
 
@@ -50,6 +51,6 @@ async function load(files: readonly string[], options: InputOptions): Promise<Sa
     const input = await readValidInput(files, options);
     return { type: "model", document: input.document, name: input.name, warnings: input.warnings, input };
   } catch (error) {
-    return { type: "error", message: error instanceof Error ? error.message : String(error) };
+    return { type: "error", message: messageOf(error) };
   }
 }

@@ -1,4 +1,4 @@
-import { type ArcChanges, QuestionTooLarge } from "../question/index.ts";
+import { type ArcChanges, NO_CHANGES, QuestionTooLarge } from "../question/index.ts";
 import type { Counters } from "./core/counters.ts";
 import { SMALLEST_FIRST } from "./core/search.ts";
 import { Arena, type Blocks, paintBoth } from "./estimates/arena.ts";
@@ -17,7 +17,6 @@ const MIN_GARBAGE = 200_000;
 const MAX_EPOCH = 2 ** 30;
 /** An edit has no budget, so a proof whose new layout would take more than this is dropped instead. */
 const MAX_MOVE_BYTES = 2 ** 29;
-const NO_CHANGES: ArcChanges = { added: [], removed: [] };
 
 export interface Lineup {
   readonly strategies: readonly Strategy[];

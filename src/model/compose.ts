@@ -11,11 +11,11 @@ import {
   linkState,
   linksFrom,
   type Model,
-  placeOfLink,
   recordAt,
   stateName,
 } from "./model.ts";
 import { MAX_NAMES } from "./names.ts";
+import { placeIn } from "./sorted.ts";
 import { TupleTable } from "./tuples.ts";
 
 export const DEFAULT_MAX_STATES = 500_000;
@@ -172,7 +172,7 @@ export class Composition {
     for (let index = 1; index < parties.length; index++) {
       const { component, event } = parties[index];
       const links = leaving[component];
-      const at = placeOfLink(links, link(event, 0));
+      const at = placeIn(links, link(event, 0));
       if (at === links.length || linkEvent(links[at]) !== event) return false;
     }
     return true;
@@ -187,7 +187,7 @@ export class Composition {
     }
     const { component, event } = parties[index];
     const links = leaving[component];
-    for (let at = placeOfLink(links, link(event, 0)); at < links.length; at++) {
+    for (let at = placeIn(links, link(event, 0)); at < links.length; at++) {
       if (linkEvent(links[at]) !== event) break;
       this.states.setDraft(component, linkState(links[at]));
       this.fire(from, joint, index + 1, leaving);

@@ -4,7 +4,6 @@ import {
   eventId,
   eventIds,
   eventName,
-  hasLink,
   isObservable,
   link,
   linkEvent,
@@ -17,6 +16,7 @@ import {
   stateName,
 } from "./model.ts";
 import { propertyEdits, sameProperty } from "./properties.ts";
+import { includes } from "./sorted.ts";
 
 /** The edits that turn `model` into the model of `document`. */
 export function difference(model: Model, document: unknown): CheckedEdit[] {
@@ -43,7 +43,7 @@ function missingFrom(model: Model, source: Model) {
     const present = linksFrom(model, states[from]);
     for (const packed of linksFrom(source, from)) {
       const [event, to] = [linkEvent(packed), linkState(packed)];
-      if (events[event] >= 0 && states[to] >= 0 && hasLink(present, link(events[event], states[to])))
+      if (events[event] >= 0 && states[to] >= 0 && includes(present, link(events[event], states[to])))
         continue;
       transitions.push({
         from: stateName(source, from),

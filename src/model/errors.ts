@@ -22,15 +22,19 @@ export class ModelError extends Error {
 const formatPath = (path: Path): string =>
   path.map((key, at) => (typeof key === "number" ? `[${key}]` : at === 0 ? key : `.${key}`)).join("");
 
+/** Spells out control characters and direction overrides, with JSON's own escapes. */
+export const escapeControls = (text: string): string =>
+  text.replace(
+    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+
 const SHOWN_CHARACTERS = 80;
 
 /** A user's name as it may stand in a message: quoted, cut short, with no live control characters. */
 export function quote(name: string): string {
   const shown = name.length > SHOWN_CHARACTERS ? `${name.slice(0, SHOWN_CHARACTERS)}…` : name;
-  return JSON.stringify(shown).replace(
-    /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return escapeControls(JSON.stringify(shown));
 }
 
 export function nearestName(name: string, candidates: Iterable<string>): string | undefined {

@@ -86,20 +86,6 @@ export const transitionsFrom = (model: Model, state: number): { event: number; t
 export const transitionsInto = (model: Model, state: number): { from: number; event: number }[] =>
   linksInto(model, state).map((packed) => ({ from: linkState(packed), event: linkEvent(packed) }));
 
-/** Where `packed` is, or would go, in ascending `links`. */
-export function placeOfLink(links: readonly number[], packed: number): number {
-  let low = 0;
-  for (let high = links.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (links[middle] < packed) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-export const hasLink = (links: readonly number[], packed: number): boolean =>
-  links[placeOfLink(links, packed)] === packed;
-
 const markedIds = (model: Model) => idsWhere(model.states, (state) => state.marked);
 const unobservableIds = (model: Model) => idsWhere(model.events, (event) => !event.observable);
 

@@ -4,19 +4,18 @@ import type { CheckedEdit } from "./edit.ts";
 import {
   type EventRecord,
   eventName,
-  hasLink,
   link,
   linkEvent,
   linkState,
   type Model,
   PAGE_BITS,
   PAGE_SIZE,
-  placeOfLink,
   recordAt,
   type StateRecord,
   stateName,
 } from "./model.ts";
 import { propertyEdits, sameProperty } from "./properties.ts";
+import { includes, placeIn } from "./sorted.ts";
 
 // Deep freezing would cost more than building the model does.
 const immer = new Immer({ autoFreeze: false });
@@ -106,7 +105,7 @@ export class Workspace {
     const found: number[][] = [];
     for (let from = 0; from < this.base.stateNames.names.length; from++) {
       const out = this.state(from)?.out ?? [];
-      for (let at = placeOfLink(out, link(event, 0)); at < out.length && linkEvent(out[at]) === event; at++) {
+      for (let at = placeIn(out, link(event, 0)); at < out.length && linkEvent(out[at]) === event; at++) {
         found.push([from, event, linkState(out[at])]);
       }
     }
@@ -114,7 +113,7 @@ export class Workspace {
   }
 
   setTransition(source: number, label: number, target: number, present: boolean): void {
-    if (hasLink(this.state(source)?.out ?? [], link(label, target)) === present) return;
+    if (includes(this.state(source)?.out ?? [], link(label, target)) === present) return;
     toggleLink(this.open(source).out, link(label, target));
     toggleLink(this.open(target).into, link(label, source));
     this.counts.transitions += present ? 1 : -1;
@@ -211,7 +210,7 @@ export class Workspace {
 }
 
 function toggleLink(links: number[], packed: number): void {
-  const at = placeOfLink(links, packed);
+  const at = placeIn(links, packed);
   if (links[at] === packed) links.splice(at, 1);
   else links.splice(at, 0, packed);
 }

@@ -7,6 +7,8 @@ export interface ArcChanges {
   readonly removed: number[];
 }
 
+export const NO_CHANGES: ArcChanges = { added: [], removed: [] };
+
 /** A model as a monitor sees it. */
 export interface View {
   readonly model: Model;

@@ -1,4 +1,7 @@
+import { includes } from "../model/sorted.ts";
 import type { Region } from "./question.ts";
+
+export { includes };
 
 const FIRST_LAYER = [0];
 
@@ -22,17 +25,6 @@ export function ascending(values: readonly number[]): number[] {
     if (value !== distinct[distinct.length - 1]) distinct.push(value);
   }
   return distinct;
-}
-
-/** Binary search in an ascending list. */
-export function includes(list: readonly number[], value: number): boolean {
-  let low = 0;
-  for (let high = list.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (list[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return list[low] === value;
 }
 
 export const holdsState = (region: Region, state: number): boolean =>

@@ -9,6 +9,7 @@ import {
   type ArcChanges,
   arcChanges,
   lower,
+  NO_CHANGES,
   PLAIN,
   type Question,
   QuestionTooLarge,
@@ -37,7 +38,6 @@ export interface Step {
 }
 
 const OPEN: Answer = { status: "open" };
-const NO_CHANGES: ArcChanges = { added: [], removed: [] };
 
 const isOutOfMemory = (error: unknown) =>
   error instanceof QuestionTooLarge ||

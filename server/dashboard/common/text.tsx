@@ -1,13 +1,12 @@
+import { escapeControls } from "../../../src/model/errors.ts";
+
 const SHOWN_CHARACTERS = 60;
 
 /** A name as the page shows it: cut short, with invisible characters spelled out. */
 export function label(name: string, most = SHOWN_CHARACTERS): string {
   if (name.trim() === "") return JSON.stringify(name.slice(0, most));
   const shown = name.length > most ? `${name.slice(0, most - 1)}…` : name;
-  return shown.replace(
-    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return escapeControls(shown);
 }
 
 /** A user's name within our words. `bdi` keeps a right-to-left name from reordering the sentence. */

@@ -7,6 +7,11 @@ const VERTEX = 0;
 const PARENT = 1;
 const LABEL = 2;
 
+const reversed = ({ vertices, labels }: Path): Path => ({
+  vertices: vertices.reverse(),
+  labels: labels.reverse(),
+});
+
 /** Finds single paths from a start to a target of one side. Paths come out in the forward sense. */
 export class PathFinder {
   /** The tree of a breadth-first search, in the order of visits. */
@@ -34,7 +39,7 @@ export class PathFinder {
       if (step >= 0) sets.load(estimates[step], scratch);
       this.walkBack(path, block, step >= 0 ? word[step] : SILENT);
     }
-    return side.backward ? path : { vertices: path.vertices.reverse(), labels: path.labels.reverse() };
+    return side.backward ? path : reversed(path);
   }
 
   /** Any path at all. */
@@ -48,11 +53,8 @@ export class PathFinder {
         const block = layout.blockAt(word, bits);
         if (tried.has(block)) continue;
         tried.add(block);
-        const path = this.toTarget(set, starts, block);
-        if (path)
-          return this.side.backward
-            ? { vertices: path.vertices.reverse(), labels: path.labels.reverse() }
-            : path;
+        const path = this.toTarget(set, block);
+        if (path) return this.side.backward ? reversed(path) : path;
       }
     }
     return undefined;
@@ -68,13 +70,13 @@ export class PathFinder {
     throw new Error("no secret run shows the leaking observation");
   }
 
-  /** A shortest path in the side's own direction from a position that is in both `set` and `among`. */
-  private toTarget(set: number, among: Int32Array, block: number): Path | undefined {
-    const { layout, sets, arcs, targets, liveness } = this.side;
+  /** A shortest path in the side's own direction from a start in `set`. */
+  private toTarget(set: number, block: number): Path | undefined {
+    const { layout, sets, arcs, starts, targets, liveness } = this.side;
     this.begin();
     for (let at = sets.offsets[set]; at < sets.offsets[set + 1]; at += 2) {
       const word = sets.data[at];
-      for (let bits = sets.data[at + 1] & among[word]; bits !== 0; bits &= bits - 1) {
+      for (let bits = sets.data[at + 1] & starts[word]; bits !== 0; bits &= bits - 1) {
         if (layout.blockAt(word, bits) === block) this.visit(layout.vertexAt(word, bits), -1, SILENT);
       }
     }
