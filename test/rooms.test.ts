@@ -8,12 +8,18 @@ const ROOT = fileURLToPath(new URL("..", import.meta.url));
 /** A room imports only from itself and those before it. docs/architecture.md gives each one's job. */
 const ROOMS = [
   "src/model",
+  "src/work",
+  "src/product",
   "src/question",
   "src/engine",
   "src/components",
   "src/certificates",
+  "src/flat",
+  "src/plants",
   "src/verifier",
+  "src/attacker",
   "src/analysis",
+  "src/words",
   "src/enforcement",
   "src/stream",
   "src/formats",

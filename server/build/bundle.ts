@@ -9,7 +9,7 @@ import manifest from "veilwatch/package.json" with { type: "json" };
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
 /** Most commands need these. The other packages stay outside, and are loaded when they are used. */
-const BUNDLED = ["commander", "fastest-levenshtein", "immer", "rxjs", "zod"];
+const BUNDLED = ["commander", "fastest-levenshtein", "immer", "jsonc-parser", "rxjs", "zod"];
 
 const SHARED: BuildOptions = {
   absWorkingDir: ROOT,

@@ -6,7 +6,7 @@ import { parseJson } from "../../src/formats/readers/json.ts";
 import { field } from "../../src/model/size.ts";
 import { displayName, readBytes } from "../files/bytes.ts";
 import { addInputOptions, type InputOptions, loadInput } from "./input.ts";
-import { printJson, printLines, printWarnings, shown } from "./terminal.ts";
+import { printJson, printLines, printWarnings, shown, showStatus } from "./terminal.ts";
 
 const REJECTED = 1;
 
@@ -34,6 +34,7 @@ export function registerCertify(program: Command): void {
       ...flags,
       composed: !field(certificate, "focuses"),
     });
+    showStatus("checking the certificate");
     const result = checkCertificate(model, certificate);
     if (flags.json) printJson(result);
     else if (result.valid) printLines([`valid: ${shown(result.property)} is opaque`]);

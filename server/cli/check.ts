@@ -1,13 +1,20 @@
 import type { Command } from "commander";
-import { unknownName } from "../../src/model/index.ts";
-import type { Budget, Verdict } from "../../src/question/verdict.ts";
+import { propertiesNamed } from "../../src/model/subject.ts";
+import type { Verdict } from "../../src/question/verdict.ts";
 import type { Verifier } from "../../src/verifier/verifier.ts";
-import { readInput } from "../files/load.ts";
+import type { Budget } from "../../src/work/index.ts";
 import { describeVerdict } from "./describe-verdict.ts";
-import { addInputOptions, type Input, type InputOptions, repeated, requireProperties } from "./input.ts";
+import {
+  addInputOptions,
+  type Input,
+  type InputOptions,
+  loadDocument,
+  repeated,
+  requireProperties,
+} from "./input.ts";
 import { settleWithProgress } from "./progress.ts";
 import { addSearchOptions, budgetOf, type SearchOptions, verifierOf } from "./search-options.ts";
-import { printJson, printLines, printWarnings, shown } from "./terminal.ts";
+import { printJson, printLines, printWarnings, shown, showStatus } from "./terminal.ts";
 import { WrittenEvents } from "./written-events.ts";
 
 interface CheckFlags extends InputOptions, SearchOptions {
@@ -43,18 +50,23 @@ export function registerCheck(program: Command): void {
 
 async function check(files: string[], flags: CheckFlags): Promise<void> {
   // A JSON verdict has the semigroup of one automaton, and a certificate names its states.
-  const input = await readInput(files, { ...flags, composed: flags.json || flags.certificate !== undefined });
-  printWarnings(input.warnings);
+  const input = await loadDocument(files, {
+    ...flags,
+    composed: flags.json || flags.certificate !== undefined,
+  });
   let verifier = verifierOf(input, flags);
   requireProperties(input);
   if (flags.property) {
-    const document = { ...input.document, properties: chosenProperties(verifier, flags.property) };
+    const document = {
+      ...input.document,
+      properties: propertiesNamed(verifier.model, flags.property, ["--property"]),
+    };
     verifier = verifierOf({ ...input, document }, flags);
   }
   const saveProof =
     flags.certificate === undefined ? undefined : await proofSaver(verifier, flags.certificate, input.paths);
 
-  const verdicts = await settleWithProgress(verifier, budgetOf(flags));
+  const verdicts = settleWithProgress(verifier, budgetOf(flags));
   const alarms = verdicts.flatMap((verdict) => alarmOf(verdict, input));
   const warnings = [...input.warnings, ...alarms];
   const written = new WrittenEvents(input);
@@ -78,13 +90,6 @@ function alarmOf({ property, vacuous }: Verdict, { doubts }: Input): string[] {
   ];
 }
 
-function chosenProperties({ model }: Verifier, wanted: string[]) {
-  const names = model.properties.map(({ name }) => name);
-  for (const name of wanted)
-    if (!names.includes(name)) throw unknownName(["--property"], "property", name, names);
-  return model.properties.filter(({ name }) => wanted.includes(name));
-}
-
 /** Refuses what it can before the search, which may be long. */
 async function proofSaver(verifier: Verifier, path: string, inputs: readonly string[]) {
   if (verifier.model.properties.length > 1) {
@@ -93,6 +98,7 @@ async function proofSaver(verifier: Verifier, path: string, inputs: readonly str
   const { refuseOverwriting, saveText } = await import("../files/save.ts");
   await refuseOverwriting(path, inputs);
   return async ({ property, status }: Verdict, budget: Budget) => {
+    showStatus("writing the certificate");
     if (status === "opaque")
       await saveText(path, `${JSON.stringify(verifier.certificate(property, budget))}\n`);
     else printWarnings([`the verdict is ${status}, so no certificate is written to ${path}`]);

@@ -6,7 +6,7 @@ import { FIGURE_FORMATS, type FigureFormat, renderFigure } from "../../src/figur
 import { typesettable } from "../../src/figures/writers/latex.ts";
 import { refuseOverwriting, saveText } from "../files/save.ts";
 import { wholeNumber } from "./input.ts";
-import { printWarnings } from "./terminal.ts";
+import { print, printWarnings, showStatus } from "./terminal.ts";
 
 export interface FigureFlags {
   output?: string;
@@ -49,12 +49,13 @@ export async function figureSaver(flags: FigureFlags, inputs: readonly string[])
   }
   if (output !== undefined) await refuseOverwriting(output, inputs);
   return async (figure: Figure): Promise<void> => {
+    showStatus("laying out the figure");
     const text = await renderFigure(figure, format, flags);
     printWarnings([
       ...figure.omissions,
       ...(format === "tikz" || format === "tex" ? latexWarnings(figure) : []),
     ]);
-    if (output === undefined) process.stdout.write(text);
+    if (output === undefined) print(text);
     else await saveText(output, text);
   };
 }

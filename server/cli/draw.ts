@@ -1,12 +1,13 @@
 import { type Command, Option } from "commander";
 import { leakFigure, plantFigure } from "../../src/figures/index.ts";
-import { type Model, unknownName } from "../../src/model/index.ts";
-import { whatRanOut } from "../../src/question/describe-shortfall.ts";
+import type { Model } from "../../src/model/index.ts";
+import { propertiesNamed } from "../../src/model/subject.ts";
 import type { Verdict } from "../../src/question/verdict.ts";
+import { whatRanOut } from "../../src/words/shortfall.ts";
 import { addFigureOptions, type FigureFlags, figureSaver } from "./draw-output.ts";
 import { addInputOptions, type Input, type InputOptions, loadInput, requireProperties } from "./input.ts";
 import { drawObserver } from "./observer.ts";
-import { settleWithProgress } from "./progress.ts";
+import { settleWithProgress, showWork } from "./progress.ts";
 import { addSearchOptions, budgetOf, type SearchOptions, verifierOf } from "./search-options.ts";
 import { printWarnings, shown } from "./terminal.ts";
 
@@ -48,7 +49,7 @@ async function draw(files: string[], flags: DrawFlags): Promise<void> {
   if (flags.figure === "observer") return drawObserver(input, flags);
   const save = await figureSaver(flags, input.paths);
   if (flags.figure === "leak") requireProperties(input);
-  const verdicts = flags.leak || flags.figure === "leak" ? await verify(input, flags) : [];
+  const verdicts = flags.leak || flags.figure === "leak" ? verify(input, flags) : [];
   const leak = verdicts.find(({ witness }) => witness);
   const undecided = leak ? [] : verdicts.filter(({ status }) => status !== "opaque");
   printWarnings(
@@ -60,23 +61,14 @@ async function draw(files: string[], flags: DrawFlags): Promise<void> {
     const { property, witness } = leak ?? { property: flags.property, witness: undefined };
     return save(plantFigure(model, { property, witness, maxNodes: flags.maxNodes }));
   }
-  if (leak) return save(leakFigure(model, leak, flags));
+  if (leak) return save(leakFigure(model, leak, { ...flags, onProgress: showWork() }));
   if (undecided.length === 0) throw new Error("there is no leak to draw: the model is opaque");
   process.exitCode = UNKNOWN;
 }
 
-async function verify(input: Input & { model: Model }, flags: DrawFlags): Promise<Verdict[]> {
-  const all = input.model.properties;
-  const properties = all.filter(({ name }) => flags.property === undefined || name === flags.property);
-  if (properties.length === 0) {
-    if (flags.property === undefined) return [];
-    throw unknownName(
-      ["--property"],
-      "property",
-      flags.property,
-      all.map(({ name }) => name),
-    );
-  }
+function verify(input: Input & { model: Model }, flags: DrawFlags): Verdict[] {
+  const properties = propertiesNamed(input.model, flags.property, ["--property"]);
+  if (properties.length === 0) return [];
   const verifier = verifierOf(
     { ...input, document: { ...input.document, properties } },
     { shortest: true, ...flags },

@@ -1,13 +1,12 @@
 import { type Command, Option } from "commander";
+import { describeEnforcement } from "../../src/enforcement/describe.ts";
+import { enforce } from "../../src/enforcement/enforce.ts";
 import {
-  describeEnforcement,
   ENFORCEMENT_METHODS,
   type Enforcement,
   type EnforcementMethod,
   type EnforceOptions,
-  type EnforceProgress,
-  enforce,
-} from "../../src/enforcement/index.ts";
+} from "../../src/enforcement/result.ts";
 import { disableableEvents } from "../../src/enforcement/supervisor/synthesis.ts";
 import { withCasesMerged } from "../../src/formats/event-cases.ts";
 import { vocabularyOf } from "../../src/formats/parts.ts";
@@ -24,7 +23,8 @@ import {
   type Transition,
   toDocument,
 } from "../../src/model/index.ts";
-import { adviceFor } from "../../src/question/describe-shortfall.ts";
+import { capitalized } from "../../src/words/index.ts";
+import { adviceFor } from "../../src/words/shortfall.ts";
 import { BUDGET_FLAGS, componentNames, describeRun } from "./describe-verdict.ts";
 import {
   addInputOptions,
@@ -35,8 +35,8 @@ import {
   wholeNumber,
 } from "./input.ts";
 import { formatOption, ModelOutput, type WrittenFormat } from "./output.ts";
-import { showStatusLine } from "./progress.ts";
-import { counted, printJson, printLines } from "./terminal.ts";
+import { showWork } from "./progress.ts";
+import { printJson, printLines } from "./terminal.ts";
 import { WrittenEvents } from "./written-events.ts";
 
 interface EnforceFlags extends InputOptions {
@@ -124,9 +124,8 @@ async function run(files: string[], flags: EnforceFlags): Promise<void> {
   const written = new WrittenEvents(input);
   const found = enforce(model, {
     ...optionsOf(model, written, flags),
-    onProgress: (progress) => showEnforceProgress(progress, flags.by),
+    onProgress: showWork(flags.by === "hiding" ? "set" : "estimate"),
   });
-  showStatusLine("");
   const result = asWritten(found, written);
   if (result.enforceable) {
     const mended = () => toDocument(applyEdits(model, "edits" in result ? result.edits : []).after);
@@ -221,16 +220,6 @@ function withEveryEventUsed(supervisor: FullDocument): FullDocument {
   return { ...supervisor, transitions: [...supervisor.transitions, ...loops] };
 }
 
-function showEnforceProgress(
-  { stage, explored, best, timeMs }: EnforceProgress,
-  by: EnforcementMethod,
-): void {
-  const sofar = best === undefined ? "" : `, best cost so far ${best}`;
-  showStatusLine(
-    `${stage}: ${counted(explored, by === "hiding" ? "set" : "estimate")} explored${sofar}, ${(timeMs / 1000).toFixed(1)} s`,
-  );
-}
-
 function describe(
   result: Enforcement,
   obstacle: Enforcement["obstacle"],
@@ -244,6 +233,6 @@ function describe(
     details.push("No observable event is controllable; --controllable names those that are.");
   if (obstacle?.cause === "blocking" && summarize(model).marked === 0)
     details.push("The model has no marked state.");
-  if (advice) details.push(`${advice[0].toUpperCase()}${advice.slice(1)} to go further.`);
+  if (advice) details.push(`${capitalized([advice])} to go further.`);
   return [summary, ...details.map((line) => `  ${line}`)];
 }

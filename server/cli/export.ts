@@ -5,10 +5,10 @@ import {
   type InclusionFormat,
 } from "../../src/analysis/reduction/index.ts";
 import { compose } from "../../src/components/composition.ts";
-import type { Model } from "../../src/model/index.ts";
+import { counted, type Model } from "../../src/model/index.ts";
 import { saveText } from "../files/save.ts";
 import { addInputOptions, type InputOptions, loadInput, requireProperties } from "./input.ts";
-import { counted, printJson, printLines, shown } from "./terminal.ts";
+import { printJson, printLines, shown, showStatus } from "./terminal.ts";
 
 interface ExportFlags extends InputOptions {
   format?: InclusionFormat;
@@ -42,6 +42,7 @@ export function registerExport(program: Command): void {
   addInputOptions(command).action(async (files: string[], flags: ExportFlags) => {
     const input = await loadInput(files, { ...flags, composed: true });
     requireProperties(input);
+    showStatus("reducing to inclusion");
     await exportFiles(compose(input.model, flags), flags.output ?? input.name, flags);
   });
 }

@@ -1,17 +1,13 @@
 import type { Command } from "commander";
-import {
-  describeSpecialCases,
-  type SpecialCases,
-  specialCases,
-} from "../../src/analysis/special-cases/index.ts";
-import { census } from "../../src/components/census.ts";
+import { type SpecialCases, specialCases } from "../../src/analysis/special-cases/classify.ts";
+import { describeSpecialCases } from "../../src/analysis/special-cases/describe.ts";
+import { census, exactCount } from "../../src/components/census.ts";
 import { composition } from "../../src/components/composition.ts";
 import { withCasesMerged } from "../../src/formats/event-cases.ts";
 import { componentOf, type Part } from "../../src/formats/parts.ts";
-import { ProductLimitError } from "../../src/model/compose.ts";
-import { pairStarts } from "../../src/model/flatten.ts";
 import {
   allEventNames,
+  counted,
   createModel,
   type FullDocument,
   hasComponents,
@@ -24,9 +20,11 @@ import {
   summarize,
   toDocument,
 } from "../../src/model/index.ts";
-import { readValidInput } from "../files/load.ts";
-import { addInputOptions, type Input, type InputOptions } from "./input.ts";
-import { counted, printJson, printLines, printWarnings, shown } from "./terminal.ts";
+import { pairStarts } from "../../src/product/flatten.ts";
+import { duration, inDigits } from "../../src/words/index.ts";
+import { finish, isOutOfStates, Meter, OutOfBudget } from "../../src/work/index.ts";
+import { addInputOptions, type Input, type InputOptions, loadInput } from "./input.ts";
+import { printJson, printLines, shown, showStatus } from "./terminal.ts";
 import { WrittenEvents } from "./written-events.ts";
 
 type Counts = Omit<Summary, "marked" | "properties">;
@@ -65,14 +63,14 @@ export function registerInfo(program: Command): void {
     .addHelpText("after", HELP);
   addInputOptions(command).action(async (files: string[], flags: InputOptions & { json?: boolean }) => {
     const info = await gather(files, flags);
-    printWarnings(info.warnings);
     if (flags.json) printJson(info);
     else printLines(describe(info));
   });
 }
 
 async function gather(files: string[], flags: InputOptions): Promise<Info> {
-  const input = await readValidInput(files, flags);
+  const input = await loadInput(files, flags);
+  showStatus("composing, and testing for special cases");
   const { parts, warnings } = input;
   const format = [...new Set(parts.map(({ source }) => source.format))].join("+");
   const listed = parts.length > 1 || parts[0].automaton.name !== undefined;
@@ -87,7 +85,7 @@ function sizeOf(model: Model, input: Input, flags: InputOptions): Size {
       : model;
     return { ...summarize(flat), properties: model.properties.length, specialCases: specialCases(flat) };
   } catch (error) {
-    if (error instanceof ProductLimitError) return unbuilt(model, new WrittenEvents(input), error.message);
+    if (isOutOfStates(error)) return unbuilt(model, new WrittenEvents(input), error.message);
     throw error;
   }
 }
@@ -109,21 +107,24 @@ function withoutPairStarts(plant: Model): Model {
 }
 
 function unbuilt(plant: Model, written: WrittenEvents, productTooLarge: string): Unbuilt {
-  const exact = (count: bigint): Count => (count <= 2n ** 53n ? Number(count) : String(count));
   const all = allEventNames(plant);
   const hidden = all.filter((event) => seenName(plant, event) === undefined);
   const [events, unobservable] = [all, hidden].map((some) => written.names(some).length);
   const properties = plant.properties.length;
-  const counts = census(plant, { timeMs: COUNTING_MS });
+  const meter = new Meter({ timeMs: COUNTING_MS });
+  const counting = finish(meter.attempt(Infinity, census(plant, meter)), meter, ({ timeMs }) =>
+    showStatus(`counting the states: ${duration(timeMs)}`),
+  );
+  const counts = counting instanceof OutOfBudget ? undefined : counting;
   const combinations = plant.components.reduce(
     (product, { model }) => product * BigInt(model.initialCount),
     1n,
   );
   const initial = plant.starts ? counts?.initial : combinations;
   return {
-    ...(counts && { states: exact(counts.states), marked: exact(counts.marked) }),
+    ...(counts && { states: exactCount(counts.states), marked: exactCount(counts.marked) }),
     events,
-    ...(initial !== undefined && { initial: exact(initial) }),
+    ...(initial !== undefined && { initial: exactCount(initial) }),
     unobservable,
     properties,
     productTooLarge,
@@ -141,11 +142,6 @@ function componentInfo(part: Part, input: Input): ComponentInfo {
 
 const describeCounts = ({ states, initial, events, unobservable, transitions }: Counts): string =>
   `${counted(states, "state")} (${initial} initial), ${counted(events, "event")} (${unobservable} unobservable), ${counted(transitions, "transition")}`;
-
-const inDigits = (count: Count): string =>
-  typeof count === "number"
-    ? count.toLocaleString("en-US")
-    : `about ${count[0]}.${count.slice(1, 3)}e${count.length - 1}`;
 
 function describeUnbuilt({
   states,

@@ -1,11 +1,17 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DEFAULT_MAX_STATES } from "../../src/components/composition.ts";
 import { FLAG_KINDS } from "../../src/formats/secrets/flags.ts";
 import { FORMATS } from "../../src/formats/source.ts";
 import { MAX_K, type Model, VARIANTS } from "../../src/model/index.ts";
 import { MAX_NAMES } from "../../src/model/names.ts";
-import { type Input, type InputOptions, missingPropertyAdvice, readValidInput } from "../files/load.ts";
-import { printWarnings } from "./terminal.ts";
+import { DEFAULT_MAX_STATES } from "../../src/work/index.ts";
+import {
+  type Input,
+  type InputOptions,
+  missingPropertyAdvice,
+  readInput,
+  readValidInput,
+} from "../files/load.ts";
+import { printWarnings, showStatus } from "./terminal.ts";
 
 export type { Input, InputOptions };
 
@@ -124,11 +130,25 @@ export function addInputOptions(command: Command): Command {
 const list = (flags: string, description: string) => new Option(flags, description).argParser(repeated);
 
 /** Reads and validates, and prints any warnings. Throws an error that names file and line. */
-export async function loadInput(
+export function loadInput(
   files: readonly string[],
   options: InputOptions,
 ): Promise<Input & { model: Model }> {
-  const input = await readValidInput(files, options);
+  return withWarnings(readValidInput, files, options);
+}
+
+/** Likewise, but the document is validated by whoever builds its model. */
+export const loadDocument = (files: readonly string[], options: InputOptions): Promise<Input> =>
+  withWarnings(readInput, files, options);
+
+async function withWarnings<Read extends Input>(
+  read: (files: readonly string[], options: InputOptions) => Promise<Read>,
+  files: readonly string[],
+  options: InputOptions,
+) {
+  // Someone may be typing the model.
+  if (!files.includes("-")) showStatus(`reading ${files.join(", ")}`);
+  const input = await read(files, options);
   printWarnings(input.warnings);
   return input;
 }

@@ -5,34 +5,40 @@ import {
   type Suspicion,
   type TrellisPair,
   transitionsByState,
-} from "../../src/analysis/observer/graph.ts";
-import { counted, shown } from "./terminal.ts";
+} from "../../src/attacker/graph.ts";
+import { counted } from "../../src/model/index.ts";
+import { firstOf, partsTold, predecessorsIn, proofNote, statesText } from "../../src/words/index.ts";
+import { shown } from "./terminal.ts";
 
 const SHOWN_MEMBERS = 30;
 
 const member = (name: string) => (/[,{}()]/.test(name) ? JSON.stringify(name) : shown(name));
 
-function set<T>(items: readonly T[], show: (item: T) => string): string {
-  const rest = items.length - SHOWN_MEMBERS;
-  const more = rest > 0 ? [`... ${rest} more (--json gives all)`] : [];
-  return `{${[...items.slice(0, SHOWN_MEMBERS).map(show), ...more].join(", ")}}`;
-}
+const set = <T>(items: readonly T[], show: (item: T) => string) =>
+  `{${firstOf(items.map(show), SHOWN_MEMBERS).join(", ")}}`;
 
 /** The observer for people: each state with its transitions, then a summary. */
 export function describeObserver(graph: ObserverGraph): string[] {
-  if (graph.states.length === 0) return ["the model has no initial state, so its observer is empty"];
+  if (graph.states.length === 0 && graph.complete)
+    return ["the model has no initial state, so its observer is empty"];
   const leaving = transitionsByState(graph);
+  const before = predecessorsIn(graph);
   const states = graph.states.flatMap((state, at) => {
+    const parts = partsTold(graph.components, state, before[at]);
     const steps = leaving[at].map((index) => graph.transitions[index]);
     const lines = [
-      ...details(state, graph),
+      ...(parts?.map(({ component, states }) => `${shown(component)} in ${set(states, member)}`) ??
+        details(state, graph)),
       ...steps.map(([, label, to]) => `--${shown(label)}--> #${to}`),
       ...(state.expanded ? [] : ["(not expanded)"]),
     ];
     const marks = `${at === 0 ? "  start" : ""}${state.revealing ? "  REVEALING" : ""}`;
-    return [`#${at} ${set(state.estimate, member)}${marks}`, ...lines.map((line) => `    ${line}`)];
+    return [
+      `#${at} ${parts ? statesText(state) : set(state.estimate, member)}${marks}`,
+      ...lines.map((line) => `    ${line}`),
+    ];
   });
-  return [...states, "", ...summary(graph)];
+  return [...states, "", ...summary(graph), ...[proofNote(graph, shown) ?? []].flat()];
 }
 
 function details({ pairs, suspicions }: ObserverState, { properties }: ObserverGraph): string[] {

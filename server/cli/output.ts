@@ -3,7 +3,7 @@ import { formatOfName } from "../../src/formats/input/detect.ts";
 import { OUTPUT_FORMATS, type OutputFormat, writeModel } from "../../src/formats/write.ts";
 import type { ModelDocument } from "../../src/model/index.ts";
 import { refuseOverwriting, saveText } from "../files/save.ts";
-import { printWarnings } from "./terminal.ts";
+import { print, printWarnings, showStatus } from "./terminal.ts";
 
 export type WrittenFormat = OutputFormat | "mdesops";
 
@@ -53,13 +53,14 @@ export class ModelOutput {
   }
 
   async write(document: ModelDocument): Promise<void> {
+    showStatus("writing the model");
     const { text, warnings } = writeModel(document, this.format, this.flags);
     printWarnings(warnings);
     await this.writeText(text);
   }
 
   async writeText(text: string): Promise<void> {
-    if (this.isStandard) process.stdout.write(text);
+    if (this.isStandard) print(text);
     else await saveText(this.path, text);
   }
 }

@@ -1,8 +1,8 @@
 import { Command, CommanderError } from "commander";
 import manifest from "veilwatch/package.json" with { type: "json" };
-import { ProductLimitError } from "../../src/model/compose.ts";
 import { messageOf } from "../../src/protocol/errors.ts";
-import { printable } from "./terminal.ts";
+import { isOutOfStates } from "../../src/work/index.ts";
+import { printNote, showStatus } from "./terminal.ts";
 
 const BAD_INPUT = 2;
 
@@ -56,12 +56,12 @@ export async function main(): Promise<void> {
   } catch (error) {
     // Commander has already printed its own errors.
     if (!(error instanceof CommanderError)) {
-      const message =
-        error instanceof ProductLimitError
-          ? `this needs the plant as one automaton, and ${error.message}; raise --max-states`
-          : messageOf(error);
-      process.stderr.write(`veilwatch: ${printable(message)}\n`);
+      const message = isOutOfStates(error)
+        ? `this needs the plant as one automaton, and ${error.message}; raise --max-states`
+        : messageOf(error);
+      printNote(message);
     }
     process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : BAD_INPUT;
   }
+  showStatus("");
 }

@@ -1,8 +1,9 @@
 import { type Command, Option } from "commander";
 import type { Assembly } from "../../src/formats/assemble.ts";
 import { blaming } from "../../src/formats/parts.ts";
-import { ALGORITHMS, type Algorithm, type Budget } from "../../src/question/verdict.ts";
+import { ALGORITHMS, type Algorithm } from "../../src/question/verdict.ts";
 import { Verifier } from "../../src/verifier/verifier.ts";
+import type { Budget } from "../../src/work/index.ts";
 import { wholeNumber } from "./input.ts";
 
 export interface SearchOptions extends Budget {

@@ -2,11 +2,12 @@ import type { Command } from "commander";
 import { compose } from "../../src/components/composition.ts";
 import { vocabularyOf } from "../../src/formats/parts.ts";
 import { splitList } from "../../src/formats/secrets/lists.ts";
-import { allEventNames, type Model, type Pair, seenName, toDocument } from "../../src/model/index.ts";
+import { allEventNames, counted, type Model, type Pair, seenName } from "../../src/model/index.ts";
 import type { EnumerationResult, Semigroup, SemigroupElement } from "../../src/verifier/semigroup.ts";
 import { Verifier } from "../../src/verifier/verifier.ts";
 import { addInputOptions, type InputOptions, loadInput, repeated, wholeNumber } from "./input.ts";
-import { counted, printJson, printLines, shown } from "./terminal.ts";
+import { PROGRESS_MS } from "./progress.ts";
+import { printJson, printLines, shown, showStatus } from "./terminal.ts";
 
 interface SemigroupFlags extends InputOptions {
   json?: boolean;
@@ -19,7 +20,6 @@ interface SemigroupFlags extends InputOptions {
 const INCOMPLETE = 3;
 const DEFAULT_LISTED = 1000;
 const MOST_LISTED = 1_000_000;
-const PROGRESS_MS = 250;
 
 const HELP = `
 Exit status: 0 complete, 2 bad input, 3 incomplete (the size is then a lower bound).
@@ -51,8 +51,7 @@ export function registerSemigroup(program: Command): void {
   addInputOptions(command).action(async (files: string[], flags: SemigroupFlags) => {
     const input = await loadInput(files, { ...flags, composed: true });
     const model = compose(input.model, flags);
-    const document = model === input.model ? input.document : toDocument(model);
-    const { semigroup } = new Verifier(document, { semigroupMemoryMb: flags.memoryMb });
+    const { semigroup } = new Verifier(model, { semigroupMemoryMb: flags.memoryMb });
     if (flags.observation) showElement(semigroup, readObservation(flags.observation, model), flags);
     else showClosure(semigroup, flags);
   });
@@ -112,10 +111,10 @@ function enumerateWithProgress(semigroup: Semigroup, timeMs: number): Enumeratio
   for (;;) {
     const slice = Math.min(stderr.isTTY ? PROGRESS_MS : 1000, Math.max(0, timeMs - elapsed()));
     const result = semigroup.enumerate({ timeMs: slice });
-    if (stderr.isTTY) stderr.write("\r\x1b[K");
     if (result.reason !== "time" || elapsed() >= timeMs) return result;
     const megabytes = Math.ceil(semigroup.bytes / 2 ** 20);
     const line = `${counted(result.size, "element")} so far, ${megabytes} MB, ${(elapsed() / 1000).toFixed(1)} s`;
-    stderr.write(stderr.isTTY ? line : `${line}\n`);
+    if (stderr.isTTY) showStatus(line);
+    else stderr.write(`${line}\n`);
   }
 }

@@ -1,29 +1,34 @@
 import type { Command } from "commander";
-import { listed, when } from "../../src/enforcement/describe.ts";
 import {
   describeEdit,
   describeEffects,
-  describeSecret,
   type Exposures,
-  exposedSecrets,
   REPAIR_KINDS,
   type Repair,
   type RepairKind,
   type RepairOptions,
   type Suggestions,
-  suggestRepairs,
-} from "../../src/enforcement/repairs/index.ts";
+} from "../../src/enforcement/repairs/repair.ts";
+import { exposedSecrets, suggestRepairs } from "../../src/enforcement/repairs/suggest.ts";
 import { vocabularyOf } from "../../src/formats/parts.ts";
 import { splitList } from "../../src/formats/secrets/lists.ts";
-import { allEventNames, type Model, quote } from "../../src/model/index.ts";
-import { describeShortfall } from "../../src/question/describe-shortfall.ts";
-import type { Shortfall } from "../../src/question/index.ts";
+import { allEventNames, counted, type Model, quote } from "../../src/model/index.ts";
 import type { Verifier } from "../../src/verifier/verifier.ts";
-import { readInput } from "../files/load.ts";
-import { addInputOptions, type InputOptions, repeated, requireProperties, wholeNumber } from "./input.ts";
+import { describeSecret, listed, when } from "../../src/words/index.ts";
+import { describeShortfall } from "../../src/words/shortfall.ts";
+import type { Shortfall } from "../../src/work/index.ts";
+import {
+  addInputOptions,
+  type InputOptions,
+  loadDocument,
+  repeated,
+  requireProperties,
+  wholeNumber,
+} from "./input.ts";
 import { formatOption, ModelOutput, type WrittenFormat } from "./output.ts";
+import { showWork } from "./progress.ts";
 import { verifierOf } from "./search-options.ts";
-import { counted, printJson, printLines, printWarnings, shown } from "./terminal.ts";
+import { printJson, printLines, printNote, printWarnings, shown } from "./terminal.ts";
 import { WrittenEvents } from "./written-events.ts";
 
 interface SuggestFlags extends InputOptions {
@@ -84,8 +89,7 @@ export function registerSuggest(program: Command): void {
 }
 
 async function suggest(files: string[], flags: SuggestFlags): Promise<void> {
-  const input = await readInput(files, flags);
-  printWarnings(input.warnings);
+  const input = await loadDocument(files, flags);
   const verifier = verifierOf(input, {});
   requireProperties(input);
   const output = await ModelOutput.open(flags.output, flags, input);
@@ -124,6 +128,7 @@ function optionsOf(model: Model, written: WrittenEvents, flags: SuggestFlags): R
     keepEvents: [...kept, ...events("--keep-events", flags.keepEvents)],
     kinds: kinds as RepairKind[] | undefined,
     removeUncontrollable: flags.removeUncontrollable,
+    onProgress: showWork("change"),
   };
 }
 
@@ -138,7 +143,7 @@ function mend(verifier: Verifier, first: Suggestions, options: RepairOptions, pi
   let [{ properties }, repair] = [first, own.at(pick - 1)];
   for (let rounds = 2 * properties.length; repair && rounds > 0; rounds--) {
     verifier.apply(repair.edits);
-    process.stderr.write(`veilwatch: applied: ${repair.description}\n`);
+    printNote(`applied: ${repair.description}`);
     if (repair.cost?.cripples) printWarnings(["that repair cripples the plant"]);
     const next = suggestRepairs(verifier, options);
     [properties, repair] = [next.properties, next.repairs.at(0)];
@@ -151,7 +156,7 @@ function mend(verifier: Verifier, first: Suggestions, options: RepairOptions, pi
 }
 
 function listExposed(verifier: Verifier, { property, timeMs, json }: SuggestFlags): void {
-  const exposures = exposedSecrets(verifier, { property, timeMs });
+  const exposures = exposedSecrets(verifier, { property, timeMs, onProgress: showWork("change") });
   if (exposures.length === 0)
     throw new Error("--exposed needs a property whose secret lists states or pairs");
   const describe = (own: Exposures) => {

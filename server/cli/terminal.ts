@@ -6,15 +6,31 @@ export const printable = (text: string): string => text.split("\n").map(escapeCo
 /** A name as it stands among other words: bare if that is unmistakable, else quoted. */
 export const shown = (name: string): string => (/^[^\s"\p{C}]+$/u.test(name) ? name : quote(name));
 
-export { counted } from "../../src/model/errors.ts";
+let isStatusShown = false;
+
+/** On a terminal, rewrites the one line that says what takes the time. An empty text erases it, and so does printing. */
+export function showStatus(text: string): void {
+  const { stderr } = process;
+  if (!(text || isStatusShown) || !stderr.isTTY) return;
+  stderr.write(`\r\x1b[K${printable(text).slice(0, (stderr.columns || 80) - 1)}`);
+  isStatusShown = text !== "";
+}
+
+export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {
+  showStatus("");
+  stream.write(text);
+}
+
+/** A line of ours on standard error. */
+export const printNote = (text: string): void => print(`veilwatch: ${printable(text)}\n`, process.stderr);
 
 export function printLines(lines: readonly string[]): void {
-  if (lines.length > 0) process.stdout.write(`${printable(lines.join("\n"))}\n`);
+  if (lines.length > 0) print(`${printable(lines.join("\n"))}\n`);
 }
 
 /** One value on one line. The escapes of `printable` are JSON's own, so the value is unchanged. */
 export const printJson = (value: unknown): void => printLines([JSON.stringify(value)]);
 
 export function printWarnings(warnings: readonly string[]): void {
-  for (const warning of warnings) process.stderr.write(`veilwatch: warning: ${printable(warning)}\n`);
+  for (const warning of warnings) printNote(`warning: ${warning}`);
 }

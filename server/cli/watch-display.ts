@@ -1,10 +1,10 @@
-import { type CheckedEdit, hasComponents, type Model, summarize } from "../../src/model/index.ts";
+import { type CheckedEdit, counted, type Model, summarize } from "../../src/model/index.ts";
 import type { Verdict } from "../../src/question/verdict.ts";
 import type { Verifier } from "../../src/verifier/verifier.ts";
-import { describeEdits } from "./describe-edits.ts";
+import { editPhrase, firstOf, inText, sizeText } from "../../src/words/index.ts";
 import { describeVerdict } from "./describe-verdict.ts";
 import type { Input } from "./input.ts";
-import { counted, printJson, printLines, shown } from "./terminal.ts";
+import { printJson, printLines, shown } from "./terminal.ts";
 import { WrittenEvents } from "./written-events.ts";
 
 /** How `watch` tells what happens. */
@@ -39,6 +39,8 @@ export function jsonDisplay(): Display {
   };
 }
 
+const SHOWN_EDITS = 12;
+
 const clock = () => `[${new Date().toTimeString().slice(0, 8)}]`;
 
 function describeWork({ stats }: Verdict): string {
@@ -51,14 +53,15 @@ export function textDisplay(verbose = false): Display {
   return {
     change({ revision, model }, edits, input) {
       latest = input;
-      const own = `${counted(model.stateCount, "state")}, ${counted(model.transitionCount, "transition")}`;
-      const size = hasComponents(model)
-        ? `${counted(model.components.length, "component")} with ${own}`
-        : own;
-      const what = !edits ? size : edits.length === 0 ? "no change" : counted(edits.length, "edit");
+      const what = !edits
+        ? sizeText(model)
+        : edits.length === 0
+          ? "no change"
+          : counted(edits.length, "edit");
+      const told = edits?.slice(0, SHOWN_EDITS).map((edit) => inText(editPhrase(edit), shown)) ?? [];
       printLines([
         `${clock()} ${shown(input.name)}, revision ${revision}: ${what}`,
-        ...describeEdits(edits ?? []).map((line) => `  ${line}`),
+        ...firstOf(told, SHOWN_EDITS, edits?.length).map((line) => `  ${line}`),
       ]);
     },
     verdicts(verdicts, model, stale) {

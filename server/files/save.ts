@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { chmod, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { chmodSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { realpath, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { systemReason } from "./bytes.ts";
@@ -21,15 +22,30 @@ export async function saveText(path: string, text: string): Promise<void> {
   const content = /\.gz$/i.test(path) ? gzipSync(text) : text;
   const target = await realpath(path).catch(() => path);
   const old = await stat(target).catch(() => undefined);
-  const draft = join(dirname(target), `.veilwatch-${randomUUID()}`);
   try {
     // A pipe or a device is written to, never replaced.
-    if (old && !old.isFile()) return await writeFile(target, content);
-    await writeFile(draft, content, { flag: "wx" });
-    if (old) await chmod(draft, old.mode);
-    await rename(draft, target);
+    if (old && !old.isFile()) await writeFile(target, content);
+    else replaceFile(target, content, { mode: old?.mode });
   } catch (error) {
-    await rm(draft, { force: true }).catch(() => undefined);
     throw new Error(`${path}: cannot be written: ${systemReason(error)}`);
+  }
+}
+
+/** Only a crash leaves a file whose name begins so. */
+export const DRAFT_PREFIX = ".veilwatch-";
+
+/** Nobody ever reads half of the file. With `flush`, that holds after a power cut too. */
+export function replaceFile(
+  path: string,
+  content: string | Uint8Array,
+  options: { mode?: number; flush?: boolean },
+): void {
+  const draft = join(dirname(path), DRAFT_PREFIX + randomUUID());
+  try {
+    writeFileSync(draft, content, { ...options, flag: "wx" });
+    if (options.mode !== undefined) chmodSync(draft, options.mode);
+    renameSync(draft, path);
+  } finally {
+    rmSync(draft, { force: true });
   }
 }

@@ -1,12 +1,12 @@
 import { Observable, type Subscriber } from "rxjs";
+import { Deque } from "../model/deque.ts";
 import { quote } from "../model/errors.ts";
 import { decodeFrame, encodeFrame } from "../protocol/codec.ts";
 import { RequestError } from "../protocol/errors.ts";
 import type { Answer, Answers, Push, ServerFrame, ServerInfo } from "../protocol/frames.ts";
 import type { RequestOf } from "../protocol/requests.ts";
-import { Deque } from "../verifier/deque.ts";
 import { Link } from "./link.ts";
-import type { ClientOptions } from "./options.ts";
+import type { Cancellable, ClientOptions } from "./options.ts";
 
 export type Fields<Type extends keyof Answers> = Omit<RequestOf<Type>, "id" | "type">;
 
@@ -60,11 +60,18 @@ export class Channel {
   request<Type extends keyof Answers>(
     type: Type,
     fields: Fields<Type>,
-    pushed?: Exchange["pushed"],
+    { pushed, signal }: Pick<Exchange, "pushed"> & Cancellable = {},
   ): Promise<Answers[Type]> {
-    return new Promise((resolve, reject) => {
+    const id = ++this.lastId;
+    let cancel = () => {};
+    const answer = new Promise<Answers[Type]>((resolve, reject) => {
+      signal?.throwIfAborted();
       refuseBrokenText(fields);
-      const id = ++this.lastId;
+      cancel = () => {
+        if (this.exchanges.delete(id) && this.inFlight.has(id)) this.tell("cancel", { request: id });
+        reject(signal?.reason);
+      };
+      signal?.addEventListener("abort", cancel);
       // Encoded now, since the caller may change its objects while we wait.
       const bytes = encodeFrame({ type, id, ...fields });
       const keyed = "key" in fields;
@@ -80,6 +87,7 @@ export class Channel {
       };
       this.start({ id, frame, answered, pushed, failed: reject });
     });
+    return signal ? answer.finally(() => signal.removeEventListener("abort", cancel)) : answer;
   }
 
   /** `fields` is asked for each connection, so that it can say where to resume. */
@@ -101,10 +109,14 @@ export class Channel {
         failed: (error) => (error.code === "closed" ? subscriber.complete() : subscriber.error(error)),
       });
       return () => {
-        if (!this.exchanges.delete(id) || !sent || !this.server) return;
-        this.link.send(encodeFrame({ type: "unsubscribe", id: ++this.lastId, subscription: id }));
+        if (this.exchanges.delete(id) && sent) this.tell("unsubscribe", { subscription: id });
       };
     });
+  }
+
+  /** Sends at once what needs no answer, and means nothing to a later connection. */
+  private tell<Type extends "cancel" | "unsubscribe">(type: Type, fields: Fields<Type>): void {
+    if (this.server) this.link.send(encodeFrame({ type, id: ++this.lastId, ...fields }));
   }
 
   private start(exchange: Exchange): void {

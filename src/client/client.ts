@@ -11,19 +11,29 @@ import type {
 } from "../protocol/frames.ts";
 import type { Verdict } from "../question/verdict.ts";
 import type { NarrowVerdict } from "../verifier/verifier.ts";
+import type { Progress } from "../work/index.ts";
 import { Channel, type Delivery, type Fields } from "./channel.ts";
 import { type LiveEvent, type LiveModel, ModelMirror } from "./live-model.ts";
-import type { ChangeOptions, ClientOptions, ConnectionState, SubscribeOptions } from "./options.ts";
+import type {
+  Cancellable,
+  ChangeOptions,
+  ClientOptions,
+  ConnectionState,
+  SubscribeOptions,
+} from "./options.ts";
 import { type NarrowFrame, subscribeTo } from "./subscription.ts";
 import { TrackedRun } from "./tracked-run.ts";
 
-export type SuggestOptions = Omit<Fields<"suggest">, "model" | "progress">;
+type QueryOptions = Cancellable & Pick<EnforceOptions, "onProgress">;
+
+export type SuggestOptions = Omit<Fields<"suggest">, "model" | "progress"> & QueryOptions;
 
 /** The server's own limits stand for the budgets that are left out. */
 export type RemoteEnforceOptions<By extends EnforcementMethod = EnforcementMethod> = Omit<
   EnforceOptions<By>,
   "memoryMb" | "maxStates"
->;
+> &
+  Cancellable;
 
 export interface Committed {
   revision: number;
@@ -81,12 +91,16 @@ export class Client {
   }
 
   /** The final verdicts of the present revision, or of a later one if edits overtake it. */
-  check(model: string): Promise<Verdicts<NarrowVerdict>> {
-    return this.channel.request("check", { model }).then(bare);
+  check(model: string, { signal }: Cancellable = {}): Promise<Verdicts<NarrowVerdict>> {
+    return this.channel.request("check", { model }, { signal }).then(bare);
   }
 
   /** The verdicts that the edits would give. Nothing is committed. */
-  whatIf(model: string, edits: Batch, options?: { timeMs?: number }): Promise<Verdicts<NarrowVerdict>> {
+  whatIf(
+    model: string,
+    edits: Batch,
+    options?: { timeMs?: number } & Cancellable,
+  ): Promise<Verdicts<NarrowVerdict>> {
     return this.query("whatIf", { ...options, model, edits });
   }
 
@@ -97,9 +111,9 @@ export class Client {
   /** Nothing is committed; a supervisor or a hiding comes with the edits that would apply it. */
   enforce<By extends EnforcementMethod>(
     model: string,
-    { onProgress, ...options }: RemoteEnforceOptions<By>,
+    options: RemoteEnforceOptions<By>,
   ): Promise<Enforcement<By> & Committed> {
-    return this.query("enforce", { ...options, model }, onProgress) as Promise<Enforcement<By> & Committed>;
+    return this.query("enforce", { ...options, model }) as Promise<Enforcement<By> & Committed>;
   }
 
   /** The latest revisions, oldest first. */
@@ -147,8 +161,8 @@ export class Client {
   }
 
   /** Begins a run at the model's initial states. */
-  track(model: string, options: { property?: string } = {}): TrackedRun {
-    return new TrackedRun(this.channel, model, options.property);
+  track(model: string, { property, signal }: { property?: string } & Cancellable = {}): TrackedRun {
+    return new TrackedRun(this.channel, model, property, signal);
   }
 
   /** Observables complete, and unanswered requests reject with `closed`. */
@@ -157,15 +171,13 @@ export class Client {
   }
 
   /** `onProgress` hears how far the query has come, if it is one that tells. */
-  private query<Type extends keyof Answers, Progress>(
+  private query<Type extends keyof Answers>(
     type: Type,
-    fields: Fields<Type>,
-    onProgress?: (progress: Progress) => void,
+    { onProgress, signal, ...fields }: Fields<Type> & QueryOptions,
   ) {
     const pushed = (frame: Push) => frame.type === "progress" && onProgress?.(frame.progress as Progress);
-    return this.channel
-      .request(type, { ...fields, ...(onProgress && { progress: true }) }, pushed)
-      .then(bare);
+    const wanted = { ...fields, ...(onProgress && { progress: true }) } as unknown as Fields<Type>;
+    return this.channel.request(type, wanted, { pushed, signal }).then(bare);
   }
 
   private change(model: string, { expectedRevision, key }: ChangeOptions = {}) {

@@ -21,5 +21,11 @@ export {
   type Verdicts,
 } from "./client.ts";
 export type { LiveModel } from "./live-model.ts";
-export type { ChangeOptions, ClientOptions, ConnectionState, SubscribeOptions } from "./options.ts";
+export type {
+  Cancellable,
+  ChangeOptions,
+  ClientOptions,
+  ConnectionState,
+  SubscribeOptions,
+} from "./options.ts";
 export type { RunStep, TrackedRun } from "./tracked-run.ts";

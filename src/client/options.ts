@@ -21,6 +21,11 @@ export type ConnectionState =
   /** For good: `close()` was called, or, with `error`, the server refused us or was never reached. */
   | { status: "closed"; error?: RequestError };
 
+export interface Cancellable {
+  /** Aborting it stops the server's work, and the call rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
 export interface ChangeOptions {
   /** Refuse with `conflict` unless the model is at this revision; 0 means that it must not exist. */
   expectedRevision?: number;

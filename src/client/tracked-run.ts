@@ -1,5 +1,5 @@
 import { firstValueFrom, type Observable, ReplaySubject, type Subscription } from "rxjs";
-import type { TrackedStep } from "../analysis/tracking/index.ts";
+import type { TrackedStep } from "../attacker/index.ts";
 import type { Name } from "../model/index.ts";
 import { RequestError } from "../protocol/errors.ts";
 import type { Channel } from "./channel.ts";
@@ -23,6 +23,7 @@ export class TrackedRun {
     private readonly channel: Channel,
     model: string,
     property?: string,
+    signal?: AbortSignal,
   ) {
     this.subscription = channel
       .stream("track", () => ({ model, property, events: this.events }))
@@ -35,6 +36,10 @@ export class TrackedRun {
         error: (error) => this.end(error),
         complete: () => this.end(),
       });
+    const abort = () => this.close();
+    if (signal?.aborted) abort();
+    else signal?.addEventListener("abort", abort);
+    this.subscription.add(() => signal?.removeEventListener("abort", abort));
   }
 
   /** Rejects with `impossible-event`, and the run stays as it was, if the event cannot come next. */

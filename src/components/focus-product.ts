@@ -1,5 +1,3 @@
-import { StateSpace } from "../model/compose.ts";
-import { addStarts, expandProperty } from "../model/flatten.ts";
 import {
   allEventNames,
   type CheckedEdit,
@@ -19,7 +17,10 @@ import {
   type Transition,
   transact,
 } from "../model/index.ts";
-import type { Meter, Task } from "./task.ts";
+import { addStarts, expandProperty } from "../product/flatten.ts";
+import { StateSpace } from "../product/state-space.ts";
+import type { Meter } from "../work/index.ts";
+import type { Task } from "../work/task.ts";
 
 /** What a state and a transition take in the flat model, and what more a transition takes on the way to it. */
 const STATE_BYTES = 300;

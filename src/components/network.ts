@@ -115,6 +115,12 @@ export class Network {
     return new Network(withComponents(this.plant, [...this.plant.components, component]));
   }
 
+  /** Takes the order of the levels from another revision, so that the two can share diagrams. */
+  orderedLike(other: Network): this {
+    this.layout = other.laidOut();
+    return this;
+  }
+
   private laidOut() {
     if (!this.layout) {
       const groups = Array.from(this.parties, (parties = NOBODY) =>

@@ -1,11 +1,12 @@
 import { MARKER, SILENT } from "../question/index.ts";
+import type { Meter } from "../work/index.ts";
+import { type Task, THRESHOLDS } from "../work/task.ts";
 import type { Focus } from "./network.ts";
 import { ageAfter, type ObserverState, UNMARKED, withObserver } from "./observer.ts";
 import type { PlantQuestion } from "./question.ts";
 import { type PlantRun, runShowing } from "./run.ts";
 import { withSymbolicPlant } from "./symbolic-plant.ts";
 import { type Estimate, isEmpty, SymbolicSide } from "./symbolic-side.ts";
-import { type Meter, type Task, THRESHOLDS } from "./task.ts";
 import type { CubeQuestion } from "./terms.ts";
 
 /** An observer whose leaks and unexplored states the plant never reaches, or a secret run that does reach a leak. */
@@ -144,7 +145,7 @@ class ObserverSearch {
       function* (plant) {
         const side = yield* SymbolicSide.secret(plant, { ...question, secret: leaking });
         const run = yield* runShowing(side, []);
-        return run ?? plant.statesOfComponent(last, yield* plant.sets.compute(() => side.start()));
+        return run ?? plant.partsOf(yield* plant.sets.compute(() => side.start()))[last];
       },
     );
     if (!Array.isArray(found)) return found;

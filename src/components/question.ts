@@ -25,7 +25,7 @@ export class PlantQuestion {
   /** The plant's own network. */
   private readonly own: Network;
 
-  /** It reuses what it can of the question of another revision. May throw `QuestionTooLarge`. */
+  /** It reuses what it can of the question of another revision. May throw `OutOfBudget`. */
   constructor(
     readonly plant: Model,
     readonly property: Property,

@@ -1,12 +1,13 @@
 /** Tests a leak of a focus against the whole plant, and says which components to add if it is false. */
 import type { Variant } from "../model/index.ts";
 import { MARKER, SILENT, labelOf as trueLabelOf } from "../question/index.ts";
+import type { Meter } from "../work/index.ts";
+import type { Task } from "../work/task.ts";
 import type { Focus } from "./network.ts";
 import type { PlantQuestion } from "./question.ts";
 import { type PlantRun, runShowing, stepsAgo, wordOf } from "./run.ts";
 import { withSymbolicPlant } from "./symbolic-plant.ts";
 import { SymbolicSide } from "./symbolic-side.ts";
-import type { Meter, Task } from "./task.ts";
 import { type CubeQuestion, isAskedExactly, projected } from "./terms.ts";
 
 /** A true leak, or a wider focus that does not have the false one. */

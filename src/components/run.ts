@@ -13,10 +13,10 @@ import {
   type Transition,
 } from "../model/index.ts";
 import { includes, MARKER, SILENT, type Witness } from "../question/index.ts";
+import type { Task } from "../work/task.ts";
 import { RunFinder } from "./diagrams/paths.ts";
 import type { Network } from "./network.ts";
 import type { SymbolicSide } from "./symbolic-side.ts";
-import type { Task } from "./task.ts";
 import type { CubeQuestion } from "./terms.ts";
 
 export interface RunStep {

@@ -9,14 +9,16 @@ import {
   type StartSet,
   stateIds,
 } from "../model/index.ts";
+import { append } from "../model/lists.ts";
 import { SILENT } from "../question/index.ts";
+import type { Meter } from "../work/index.ts";
+import type { Task } from "../work/task.ts";
 import { type EventSet, type Move, Saturation } from "./diagrams/saturation.ts";
 import { END, NONE } from "./diagrams/tables.ts";
 import type { Focus, Network } from "./network.ts";
-import type { Meter, Task } from "./task.ts";
 import { cubesWithin } from "./terms.ts";
 
-/** Of setting up. */
+/** What it takes to set up one move. */
 const STEPS_PER_MOVE = 10;
 const BYTES_PER_MOVE = 400;
 /** In a larger component, a slot for each event and state could take gigabytes. */
@@ -53,6 +55,7 @@ export class SymbolicPlant {
   /** The moves that show each label. */
   readonly moves = new Map<number, Move[]>();
   readonly moveByEvent = new Map<number, Move>();
+  readonly silentMoves: Move[] = [];
   readonly silent: EventSet;
   /** For the successors of a set without any closure. */
   readonly noEvents: EventSet;
@@ -62,6 +65,7 @@ export class SymbolicPlant {
   private readonly reversed = new Map<number, Move>();
   /** Of the components that move while runs get to where they begin, by their indexes. */
   private readonly subplants = new Map<string, SymbolicPlant>();
+  private readonly eventSets = new Map<string, EventSet>();
   private moveCount = 0;
 
   constructor(
@@ -72,23 +76,39 @@ export class SymbolicPlant {
   ) {
     for (const component of scope) this.componentAt.set(network.levelOf[component], component);
     this.levels = [...this.componentAt.keys()].sort((one, other) => one - other);
-    const silent: Move[] = [];
     for (const event of network.eventsOf(scope)) {
       const label = labelOf(event);
       if (label === undefined) continue;
       const move = this.moveOf(event, "forward");
       this.moveByEvent.set(event, move);
-      if (label === SILENT) silent.push(move);
-      else if (this.moves.has(label)) this.moves.get(label)?.push(move);
-      else this.moves.set(label, [move]);
+      if (label === SILENT) this.silentMoves.push(move);
+      else append(this.moves, label, move);
     }
-    this.silent = sets.eventSet(silent, this.moveCount);
-    this.noEvents = sets.eventSet([], 2 * this.moveCount);
+    this.silent = this.eventSetOf(this.silentMoves);
+    this.noEvents = this.eventSetOf([]);
     sets.meter.left -= STEPS_PER_MOVE * this.moveCount;
   }
 
   get bytes(): number {
     return this.sets.bytes + BYTES_PER_MOVE * this.moveCount;
+  }
+
+  /** Equal lists give one set. Any move, and its reverse, may be fired on what is closed under it. */
+  eventSetOf(moves: readonly Move[]): EventSet {
+    const key = moves.map(({ id }) => id).join();
+    if (!this.eventSets.has(key)) this.eventSets.set(key, this.sets.eventSet(moves, 2 * this.moveCount));
+    return this.eventSets.get(key) as EventSet;
+  }
+
+  /** The states in which a move is possible. */
+  allowing(move: Move | undefined): Cube {
+    const cube = new Map<number, number[]>();
+    for (let own = move; own; own = own.below)
+      cube.set(
+        this.componentAt.get(own.level) as number,
+        own.successors.flatMap((to, state) => (to ? state : [])),
+      );
+    return cube;
   }
 
   modelAt(level: number): Model {
@@ -98,7 +118,9 @@ export class SymbolicPlant {
   /** The states that meet any of the cubes. At a `start`, a component that is not mentioned is in its initial states. */
   *statesOf(cubes: readonly Cube[], end: "start" | "target"): Task<number> {
     const { sets, levels, network } = this;
-    const unmentioned = (level: number) => (end === "start" ? initialIds : stateIds)(this.modelAt(level));
+    // A target also has the ids that are not in use, so that it holds in the revisions that do use them.
+    const unmentioned = (level: number) =>
+      end === "start" ? initialIds(this.modelAt(level)) : [...this.modelAt(level).stateNames.names.keys()];
     // A long union is built from the bottom up, each cube joining at its highest level, in time linear in all.
     const place = new Map(levels.map((level, at) => [level, at]));
     const joining = levels.map((): { cube: Cube; lowest: number }[] => []);
@@ -145,12 +167,11 @@ export class SymbolicPlant {
   /** What silent moves lead to without leaving `allowed`. That is no local matter, so saturation cannot do it. */
   *closeWithin(set: number, allowed: number): Task<number> {
     const { sets } = this;
-    const moves = [...this.silent.byLevel.values()].flat();
     let reached = yield* sets.compute(() => sets.intersection(set, allowed));
     const most = yield* sets.compute(() => sets.intersection(this.close(reached), allowed));
     for (let before = NONE; reached !== before && reached !== most; ) {
       before = reached;
-      for (const move of moves) {
+      for (const move of this.silentMoves) {
         const next = () => sets.intersection(sets.fire(this.noEvents, move, reached), allowed);
         reached = yield* sets.compute(() => sets.union(reached, next()));
       }
@@ -171,13 +192,13 @@ export class SymbolicPlant {
     return reached;
   }
 
-  /** The states that one component has in these sets. */
-  statesOfComponent(component: number, roots: readonly number[]): number[] {
-    const { sets } = this;
-    const nodes = sets.nodes
-      .below(roots)
-      .filter((node) => sets.levelOf(node) === this.network.levelOf[component]);
-    return [...new Set(nodes.flatMap((node) => sets.edgesOf(node).map(([state]) => state)))];
+  /** For each component, the states that it has in these sets. */
+  partsOf(roots: readonly number[]): number[][] {
+    const { sets, network } = this;
+    const byLevel = network.levelOf.map(() => new Set<number>());
+    for (const node of sets.nodes.below(roots))
+      for (const [state] of sets.edgesOf(node)) byLevel[sets.levelOf(node)].add(state);
+    return network.levelOf.map((level) => [...byLevel[level]]);
   }
 
   rankOf(level: number, state: number): number {

@@ -1,8 +1,8 @@
 import { append } from "../model/lists.ts";
 import { MARKER } from "../question/index.ts";
+import type { Task } from "../work/task.ts";
 import { NONE } from "./diagrams/tables.ts";
 import type { SymbolicPlant } from "./symbolic-plant.ts";
-import type { Task } from "./task.ts";
 import { ANY, type CubeBlock, type CubeQuestion } from "./terms.ts";
 
 /** For each block of a side, the states that an observation may have led to. */

@@ -1,5 +1,5 @@
 import { append } from "../model/lists.ts";
-import type { WorkBudget } from "./work-budget.ts";
+import type { Task } from "../work/index.ts";
 
 /** Deterministic, and started in state 0. For each state, the target of each letter that it allows. */
 export type Automaton = readonly ReadonlyMap<number, number>[];
@@ -45,13 +45,13 @@ export function reversed(automaton: Automaton): number[][] {
 }
 
 /** The fewest states that allow the same words, by Hopcroft's partition refinement. */
-export function minimize(automaton: Automaton, budget: WorkBudget): Quotient {
+export function* minimize(automaton: Automaton): Task<Quotient> {
   const into = reversed(automaton);
   const classOf = new Int32Array(automaton.length);
   const classes = [new Set(automaton.keys())];
   const splitters = [0];
   for (const splitter of splitters) {
-    budget.tick();
+    yield;
     const sources = new Map<number, number[]>();
     for (const state of classes[splitter]) {
       const arcs = into[state];
@@ -78,7 +78,7 @@ export function minimize(automaton: Automaton, budget: WorkBudget): Quotient {
  * Merges states of one colour greedily, as in Su and Wonham's supervisor reduction. The result may allow more
  * words, but a state's move to -1 stays forbidden: it is never merged with a state that allows that letter.
  */
-export function merge(source: Automaton, colourOf: (state: number) => unknown, budget: WorkBudget): Quotient {
+export function* merge(source: Automaton, colourOf: (state: number) => unknown): Task<Quotient> {
   const parent = [...source.keys()];
   const moves = source.map((own) => new Map(own));
   const rootOf = (state: number): number => {
@@ -119,7 +119,7 @@ export function merge(source: Automaton, colourOf: (state: number) => unknown, b
   const roots = new Map<unknown, number[]>();
   for (const state of source.keys()) {
     if (parent[state] !== state) continue;
-    budget.tick();
+    yield;
     const alike = roots.get(colourOf(state)) ?? [];
     if (!alike.some((root) => parent[root] === root && tryMerging(root, state)))
       append(roots, colourOf(state), state);

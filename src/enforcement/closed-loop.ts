@@ -1,4 +1,3 @@
-import { startsOf } from "../analysis/tracking/run.ts";
 import {
   asProduct,
   type Behaviour,
@@ -14,14 +13,16 @@ import {
   type Product,
   type Property,
   recordAt,
+  startIds,
   stateId,
   type Transition,
 } from "../model/index.ts";
 import { append } from "../model/lists.ts";
-import { labelOf, SILENT, seenLabels } from "../question/index.ts";
+import { tooLarge } from "../product/state-space.ts";
+import { labelOf, SILENT, seenLabels, seenText } from "../question/index.ts";
+import type { Meter, Task } from "../work/index.ts";
 import type { Automaton } from "./automaton.ts";
-import { seenText } from "./observations.ts";
-import type { WorkBudget } from "./work-budget.ts";
+import { confirmOpaque } from "./leaks.ts";
 
 /** What a machine does about one seen event. */
 export interface Reply {
@@ -65,12 +66,7 @@ const insertedEvent = (label: number) => `inserted ${label}`;
  * A flat model under a machine, as an ordinary model with the same properties. While insertions are shown, the
  * plant stays where it is. Short observations come first, until there are more than `maxStates` states.
  */
-export function closedLoop(
-  model: Model,
-  machine: Machine,
-  maxStates: number,
-  budget: WorkBudget,
-): ClosedLoop {
+export function* closedLoop(model: Model, machine: Machine, maxStates: number): Task<ClosedLoop> {
   const nodes = new Map<string, Node>();
   const nodeAt = (state: number, memory: number, inserting?: Node["inserting"]): Node => {
     const name = inserting ? `${state} ${memory} ${inserting.label} ${inserting.done}` : `${state} ${memory}`;
@@ -78,7 +74,7 @@ export function closedLoop(
     return nodes.get(name) as Node;
   };
   const transitions: Transition[] = [];
-  const starts = startsOf(model, model.properties).map((state) => nodeAt(state, 0));
+  const starts = startIds(model, model.properties).map((state) => nodeAt(state, 0));
   let [level, nextLevel] = [[...starts], [] as Node[]];
 
   const expand = (node: Node) => {
@@ -128,7 +124,7 @@ export function closedLoop(
     for (const node of level) {
       if (node.expanded) continue;
       if (nodes.size > maxStates) return finish(depth - 1);
-      budget.tick(BYTES_PER_TRANSITION * transitions.length);
+      yield BYTES_PER_TRANSITION * transitions.length;
       node.expanded = true;
       expand(node);
     }
@@ -138,11 +134,11 @@ export function closedLoop(
 }
 
 /** Has the verifier confirm that the model is opaque when it does only what the automaton allows. */
-export function confirmSafe(model: Model, automaton: Automaton, budget: WorkBudget): void {
-  budget.stage = "verifying";
-  const { document, depth } = closedLoop(model, allowing(automaton), budget.maxStates, budget);
-  if (Number.isFinite(depth)) throw budget.outOfStates();
-  budget.confirmOpaque(document);
+export function* confirmSafe(model: Model, automaton: Automaton, meter: Meter): Task<void> {
+  meter.stage = "verifying";
+  const { document, depth } = yield* closedLoop(model, allowing(automaton), meter.maxStates);
+  if (Number.isFinite(depth)) throw tooLarge(meter.maxStates, "states");
+  yield* confirmOpaque(document, meter);
 }
 
 function eventsOf(model: Model) {

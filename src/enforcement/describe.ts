@@ -1,5 +1,6 @@
 import { counted, quote } from "../model/errors.ts";
-import { whatRanOut } from "../question/describe-shortfall.ts";
+import { firstOf, listed, when } from "../words/index.ts";
+import { whatRanOut } from "../words/shortfall.ts";
 import type {
   Enforcement,
   HidingResult,
@@ -10,27 +11,9 @@ import type {
 } from "./result.ts";
 
 const SHOWN_RULES = 20;
-const SHOWN_NAMES = 24;
 
-/** The two ends of a long list of names. */
-export function listed(names: readonly string[], separator = ", "): string {
-  if (names.length <= SHOWN_NAMES) return names.map(quote).join(separator);
-  const [start, end] = [names.slice(0, SHOWN_NAMES / 2), names.slice(-SHOWN_NAMES / 2)];
-  return [listed(start, separator), `(${names.length - SHOWN_NAMES} more)`, listed(end, separator)].join(
-    separator,
-  );
-}
-
-export const when = (observation: readonly string[]): string =>
-  observation.length === 0 ? "at the start" : `after ${listed(observation, " ")}`;
-
-function someOf<Rule>(rules: readonly Rule[], describe: (rule: Rule) => string): string[] {
-  const rest = rules.length - SHOWN_RULES;
-  const lines = rules.slice(0, SHOWN_RULES).map(describe);
-  return [...lines, ...(rest > 0 ? [`and ${rest.toLocaleString("en-US")} more`] : [])].map(
-    (line) => `  ${line}`,
-  );
-}
+const someOf = <Rule>(rules: readonly Rule[], describe: (rule: Rule) => string): string[] =>
+  firstOf(rules.slice(0, SHOWN_RULES).map(describe), SHOWN_RULES, rules.length).map((line) => `  ${line}`);
 
 /** A result in words: a first line that sums it up, and then the details. The obstacle's run is left out. */
 export function describeEnforcement(result: Enforcement): string[] {

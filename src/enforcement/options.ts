@@ -1,6 +1,6 @@
 import { allEventNames, eventId, type Model, ModelError, quote, unknownName } from "../model/index.ts";
-import { labelOf, SILENT, seenLabels } from "../question/index.ts";
-import { seenText } from "./observations.ts";
+import { propertiesNamed } from "../model/subject.ts";
+import { labelOf, SILENT, seenLabels, seenText } from "../question/index.ts";
 import { ENFORCEMENT_METHODS, type EnforcementMethod, type EnforceOptions } from "./result.ts";
 
 /** The options that only one method takes. */
@@ -27,10 +27,7 @@ export function checkEnforceOptions(model: Model, options: EnforceOptions): void
     if (!Array.isArray(list) || list.some((name) => typeof name !== "string"))
       throw new ModelError([key], "expected a list of names");
   }
-  const names = model.properties.map(({ name }) => name);
-  const unknown = options.properties?.find((name) => !names.includes(name));
-  if (unknown !== undefined) throw unknownName(["properties"], "property", unknown, names);
-  if ((options.properties ?? names).length === 0)
+  if (propertiesNamed(model, options.properties, ["properties"]).length === 0)
     throw new ModelError(["properties"], "there is no property to enforce");
   checkEvents(model, "keepObservable", options.keepObservable ?? []);
   const grouped = options.together?.flat() ?? [];

@@ -1,5 +1,6 @@
 import type { Edit, FullDocument } from "../model/index.ts";
-import type { Budget, Limit, Shortfall, Witness } from "../question/index.ts";
+import type { Witness } from "../question/index.ts";
+import type { Budget, Limit, Progress, Shortfall } from "../work/index.ts";
 
 export const ENFORCEMENT_METHODS = ["supervisor", "obfuscator", "hiding"] as const;
 export type EnforcementMethod = (typeof ENFORCEMENT_METHODS)[number];
@@ -32,14 +33,7 @@ export interface EnforceOptions<By extends EnforcementMethod = EnforcementMethod
   onProgress?: (progress: EnforceProgress) => void;
 }
 
-export interface EnforceProgress {
-  stage: "exploring" | "solving" | "verifying";
-  timeMs: number;
-  /** The attacker's estimates met so far; for hiding, the sets of events tried. */
-  explored: number;
-  /** Hiding: the cost of the best set so far. */
-  best?: number;
-}
+export type EnforceProgress = Progress;
 
 /** Why nothing can be enforced: a run of the plant that nothing allowed can stop or disguise. */
 export interface Obstacle extends Witness {
@@ -54,7 +48,7 @@ export interface Obstacle extends Witness {
   property?: string;
 }
 
-interface Outcome<By extends EnforcementMethod> {
+interface Result<By extends EnforcementMethod> {
   by: By;
   /** False if proved impossible, null if a budget ran out first. */
   enforceable: boolean | null;
@@ -76,7 +70,7 @@ export interface Disabling {
   after: string[];
 }
 
-export interface SupervisorResult extends Outcome<"supervisor"> {
+export interface SupervisorResult extends Result<"supervisor"> {
   /** Deterministic, over all observable events, with every state marked. */
   supervisor?: FullDocument;
   disabled?: Disabling[];
@@ -107,7 +101,7 @@ export interface PublicVerdict extends Shortfall {
   observation?: string[];
 }
 
-export interface ObfuscatorResult extends Outcome<"obfuscator"> {
+export interface ObfuscatorResult extends Result<"obfuscator"> {
   obfuscator?: Obfuscator;
   /** False if it was made for a few components only, or to save time, and may change more than it must. */
   leastChanges?: boolean;
@@ -116,7 +110,7 @@ export interface ObfuscatorResult extends Outcome<"obfuscator"> {
   ifKnown?: PublicVerdict;
 }
 
-export interface HidingResult extends Outcome<"hiding"> {
+export interface HidingResult extends Result<"hiding"> {
   hide?: string[];
   cost?: number;
   /** True once it is proved that no cheaper set exists. */
@@ -131,7 +125,7 @@ export type Enforcement<By extends EnforcementMethod = EnforcementMethod> = Extr
 >;
 
 /** What a method finds; `enforce` adds the rest. */
-export type Finding<Result> = Omit<Result, "by" | "properties">;
+export type Finding<Whole> = Omit<Whole, "by" | "properties">;
 
 /** The automata that are no supervisors, given each one's only initial state. Supervisors alone are a plant too. */
 export function supervisedIn<T>(automata: readonly T[], startOf: (automaton: T) => unknown): readonly T[] {

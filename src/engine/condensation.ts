@@ -3,17 +3,17 @@ import {
   ascending,
   type Block,
   only,
-  QuestionTooLarge,
   type Region,
   SILENT,
   verticesIn,
 } from "../question/index.ts";
+import { OutOfBudget, type Task } from "../work/index.ts";
 import { StrongComponents } from "./core/arcs.ts";
 import type { Counters } from "./core/search.ts";
 import { ALL_BLOCKS } from "./core/sides.ts";
 import type { Estimates, Goal } from "./estimates/estimates.ts";
 import type { Side } from "./estimates/side.ts";
-import { Graph, type Sliced } from "./graph.ts";
+import { Graph } from "./graph.ts";
 import { copyProof } from "./proof/copy.ts";
 import type { Proof } from "./proof/proof.ts";
 
@@ -32,7 +32,7 @@ export class Condensation {
   ) {}
 
   /** Undefined if it would save too little. */
-  static *of(original: Graph, goal: Goal): Sliced<Condensation | undefined> {
+  static *of(original: Graph, goal: Goal): Task<Condensation | undefined> {
     const { vertices, layers, forward } = original;
     const ownBytes = 28 * vertices;
     yield ownBytes;
@@ -100,7 +100,7 @@ export class Condensation {
     estimates.findDominators(ALL_BLOCKS);
     return copyProof(proof, estimates, true, counters, (set, from, to) => {
       loadMembers(set, from, to);
-      if (estimates.bytes + 8 * to.scratch.count > maxBytes) throw new QuestionTooLarge();
+      if (estimates.bytes + 8 * to.scratch.count > maxBytes) throw new OutOfBudget();
       return to.sets.intern(to.scratch);
     });
   }

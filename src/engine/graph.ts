@@ -1,12 +1,5 @@
-import {
-  type ArcChanges,
-  type ArcSource,
-  arcSource,
-  MAX_LAYERED_SIZE,
-  QuestionTooLarge,
-  SILENT,
-  type View,
-} from "../question/index.ts";
+import { type ArcChanges, type ArcSource, arcSource, SILENT, type View } from "../question/index.ts";
+import { finish, MAX_LAYERED_SIZE, OutOfBudget, type Task } from "../work/index.ts";
 import { resized } from "./arrays.ts";
 import { type Arcs, type ArcTables, labelBit } from "./core/arcs.ts";
 
@@ -15,20 +8,6 @@ const SLICE = 30_000;
 /** Up to here a loop is quicker than a built-in sort or copy. */
 const FEW_ARCS = 32;
 const VERTEX_RANGE = 2 ** 24;
-
-/**
- * A computation in slices. Before each it yields the bytes that it will hold by the end of that slice, so whoever
- * drives it can stop before they are allocated.
- */
-export type Sliced<Result> = Generator<number, Result, void>;
-
-export function finish<Result>(slices: Sliced<Result>, maxBytes = Number.POSITIVE_INFINITY): Result {
-  for (;;) {
-    const slice = slices.next();
-    if (slice.done) return slice.value;
-    if (slice.value > maxBytes) throw new QuestionTooLarge();
-  }
-}
 
 /** The arcs in one direction, with room to change: those of vertex `v` are `start[v]` up to `end[v]`. */
 export class Adjacency implements Arcs {
@@ -213,7 +192,7 @@ export class Graph implements ArcTables {
     if ("model" in source) finish(this.fill(arcSource(source)));
   }
 
-  static *build(source: ArcSource): Sliced<Graph> {
+  static *build(source: ArcSource): Task<Graph> {
     yield bytesFor(capacityFor(source.states, source.layers), 0);
     const graph = new Graph(source);
     yield* graph.fill(source);
@@ -228,7 +207,7 @@ export class Graph implements ArcTables {
   update({ added, removed }: ArcChanges, states: number, maxBytes = Number.POSITIVE_INFINITY): void {
     const fits = states * this.layers <= this.vertices;
     const vertices = fits ? this.vertices : capacityFor(states + (states >> 1), this.layers);
-    if (bytesFor(vertices, this.arcCount + added.length / 3) > maxBytes) throw new QuestionTooLarge();
+    if (bytesFor(vertices, this.arcCount + added.length / 3) > maxBytes) throw new OutOfBudget();
     if (!fits) {
       this.vertices = vertices;
       this.forward.grow(this.vertices);
@@ -250,11 +229,11 @@ export class Graph implements ArcTables {
     this.arcCount += change;
     if (label === SILENT) this.silentArcs += change;
     if (label >= this.labelCount) this.labelCount = label + 1;
-    if (this.layers > 1 && this.arcCount > MAX_LAYERED_SIZE) throw new QuestionTooLarge("monitor-graph");
+    if (this.layers > 1 && this.arcCount > MAX_LAYERED_SIZE) throw new OutOfBudget("memory", "monitor-graph");
   }
 
   /** Reads the arcs twice: to count them, and to put them in place. */
-  private *fill({ states, arcsFrom }: ArcSource): Sliced<void> {
+  private *fill({ states, arcsFrom }: ArcSource): Task<void> {
     const { forward, backward } = this;
     let work = 0;
     const count = (source: number, label: number, target: number) => {
@@ -278,7 +257,7 @@ export class Graph implements ArcTables {
       return at;
     };
     const bytes = () => bytesFor(this.vertices, this.arcCount);
-    function* pass(end: number, visit: (at: number) => void): Sliced<void> {
+    function* pass(end: number, visit: (at: number) => void): Task<void> {
       for (let at = 0; at < end; ) {
         at = slice(at, end, visit);
         yield bytes();
@@ -296,6 +275,6 @@ const bytesFor = (vertices: number, arcs: number) => 32 * vertices + 20 * arcs;
 
 function capacityFor(states: number, layers: number): number {
   const vertices = (((states + (states >> 5)) | 31) + 1) * layers;
-  if (layers > 1 && vertices > MAX_LAYERED_SIZE) throw new QuestionTooLarge("monitor-graph");
+  if (layers > 1 && vertices > MAX_LAYERED_SIZE) throw new OutOfBudget("memory", "monitor-graph");
   return vertices;
 }

@@ -1,12 +1,13 @@
-import { type ArcChanges, NO_CHANGES, QuestionTooLarge } from "../question/index.ts";
+import { type ArcChanges, NO_CHANGES } from "../question/index.ts";
+import { OutOfBudget } from "../work/index.ts";
 import { UNLIMITED } from "./arrays.ts";
 import { type Counters, SMALLEST_FIRST } from "./core/search.ts";
 import { Estimates, type Goal } from "./estimates/estimates.ts";
 import { padded } from "./estimates/side.ts";
 import type { Graph } from "./graph.ts";
 import { copyProof, footprint } from "./proof/copy.ts";
-import { type Outcome, Proof } from "./proof/proof.ts";
-import { charge, frontierOf, newTask, nextTask, type Task, turnOf } from "./schedule.ts";
+import { type Decision, Proof } from "./proof/proof.ts";
+import { charge, type Entrant, frontierOf, newEntrant, nextEntrant, turnOf } from "./schedule.ts";
 import type { Strategy } from "./strategies.ts";
 import { Instance } from "./wasm/instance.ts";
 import { WasmSearches } from "./wasm/searches.ts";
@@ -37,7 +38,7 @@ export class Portfolio {
   /** Of all its searches, ever. */
   work = 0;
   /** Never empty. The first is the one that decided last, or else the first strategy. */
-  private tasks: Task[];
+  private entrants: Entrant[];
   private competing = true;
   private wasm: WasmSearches | undefined;
   /** The bytes of the last `fitInto`. An edit has no budget, so it keeps to this one. */
@@ -54,18 +55,18 @@ export class Portfolio {
     readonly options: PortfolioOptions,
     private readonly counters: Counters,
   ) {
-    this.tasks = options.strategies.map(newTask);
+    this.entrants = options.strategies.map(newEntrant);
     if (options.webAssembly && graph.arcCount >= MIN_WASM_ARCS) Instance.load();
   }
 
   /** The proof that decided last, or the first to have started. */
   get proof(): Proof | undefined {
     this.leaveWasm();
-    return this.tasks[0].proof;
+    return this.entrants[0].proof;
   }
 
   get strategy(): Strategy {
-    return this.tasks[0].strategy;
+    return this.entrants[0].strategy;
   }
 
   /** Whether it has begun searches from cold, none of which has decided. */
@@ -75,7 +76,7 @@ export class Portfolio {
 
   /** The size of that proof. */
   get progress(): { nodes: number; reused: number; frontier: number } {
-    const { proof, report } = this.tasks[0];
+    const { proof, report } = this.entrants[0];
     if (!proof) return { nodes: report?.nodes ?? 0, reused: 0, frontier: report?.frontier ?? 0 };
     const nodes = proof.table.standingNodes;
     return { nodes, reused: Math.max(0, nodes - proof.created), frontier: proof.frontier.size };
@@ -83,28 +84,28 @@ export class Portfolio {
 
   /** That proof, begun if need be. Its estimates serve for witnesses. */
   get startedProof(): Proof {
-    return this.proof ?? this.start(this.tasks[0]);
+    return this.proof ?? this.start(this.entrants[0]);
   }
 
   get bytes(): number {
-    const { proof } = this.tasks[0];
-    if (proof && this.tasks.length === 1) return proof.bytes + proof.estimates.bytes;
+    const { proof } = this.entrants[0];
+    if (proof && this.entrants.length === 1) return proof.bytes + proof.estimates.bytes;
     let bytes = this.wasm?.bytes ?? 0;
     for (const estimates of this.allEstimates()) bytes += estimates.bytes;
-    for (const task of this.tasks) bytes += task.proof?.bytes ?? 0;
+    for (const entrant of this.entrants) bytes += entrant.proof?.bytes ?? 0;
     return bytes;
   }
 
   beginRevision(): void {
     this.leaveWasm();
-    for (const { proof } of this.tasks) if (proof) proof.created = 0;
+    for (const { proof } of this.entrants) if (proof) proof.created = 0;
   }
 
   /** Carries on with a proof from elsewhere, as if it had just decided. */
   resume(strategy: Strategy, proof: Proof, freshWork: number): void {
-    this.tasks = [{ ...newTask(strategy), proof, spent: freshWork }];
+    this.entrants = [{ ...newEntrant(strategy), proof, spent: freshWork }];
     this.competing = true;
-    this.keepOnly(this.tasks[0], proof);
+    this.keepOnly(this.entrants[0], proof);
   }
 
   /** Gives its WebAssembly instance back. It must not be used again. */
@@ -114,26 +115,26 @@ export class Portfolio {
   }
 
   /** Gives one search a turn of at most about `allowance` steps. */
-  run(allowance: number): Outcome {
+  run(allowance: number): Decision {
     if (this.isCold()) this.enterWasm();
-    const task = this.nextThatFits();
-    const turn = this.tasks.length > 1 ? turnOf(task, allowance) : allowance;
-    const proof = this.wasm ? undefined : (task.proof ?? this.start(task));
+    const entrant = this.nextThatFits();
+    const turn = this.entrants.length > 1 ? turnOf(entrant, allowance) : allowance;
+    const proof = this.wasm ? undefined : (entrant.proof ?? this.start(entrant));
     const headroom = Math.min(Math.floor((this.limit - this.bytes) / 4), UNLIMITED - 1);
-    task.report = this.wasm?.advance(task.strategy, turn, headroom);
-    const work = task.report?.work ?? proof?.advance(turn, headroom) ?? 0;
+    entrant.report = this.wasm?.advance(entrant.strategy, turn, headroom);
+    const work = entrant.report?.work ?? proof?.advance(turn, headroom) ?? 0;
     this.work += work;
-    charge(task, work, this.tasks);
-    if (task.report?.decided) {
-      this.tasks = [task];
+    charge(entrant, work, this.entrants);
+    if (entrant.report?.decided) {
+      this.entrants = [entrant];
       this.leaveWasm();
     }
 
-    const outcome = task.proof?.outcome;
-    if (task.proof && outcome) {
-      this.keepOnly(task, task.proof);
+    const outcome = entrant.proof?.outcome;
+    if (entrant.proof && outcome) {
+      this.keepOnly(entrant, entrant.proof);
       this.collectGarbage();
-    } else if (!this.competing && task.spent > REPAIR_WORK + 2 * this.freshWork) this.startCompeting();
+    } else if (!this.competing && entrant.spent > REPAIR_WORK + 2 * this.freshWork) this.startCompeting();
     return outcome;
   }
 
@@ -148,19 +149,19 @@ export class Portfolio {
     // Leaving takes a copy of everything.
     if (this.wasm && this.wasm.bytes > Math.min(MAX_WASM_BYTES, this.limit / 2)) this.leaveWasm();
     while (this.bytes > this.limit) {
-      const started = this.tasks.filter(({ proof }) => proof);
+      const started = this.entrants.filter(({ proof }) => proof);
       if (started.length === 1) {
         // A proof that is already whole needs no more memory to say so.
         if (frontierOf(started[0]) === 0) return true;
         // A kept proof may be mostly history.
         if (!this.competing)
-          this.postponed = this.options.strategies.filter((one) => !newTask(one).speculative);
+          this.postponed = this.options.strategies.filter((one) => !newEntrant(one).speculative);
         const next = this.postponed.shift();
-        if (next) this.tasks = [newTask(next)];
+        if (next) this.entrants = [newEntrant(next)];
         this.competing = true;
         return next !== undefined && Estimates.bytesFor(this.graph, this.goal) <= this.limit;
       }
-      const bulk = ({ proof }: Task) => (proof ? proof.bytes + proof.estimates.bytes : 0);
+      const bulk = ({ proof }: Entrant) => (proof ? proof.bytes + proof.estimates.bytes : 0);
       const stopped =
         started.find(({ speculative }) => speculative) ??
         started.reduce((most, other) => (bulk(other) >= bulk(most) ? other : most));
@@ -179,7 +180,7 @@ export class Portfolio {
 
   /** Drops what the start no longer relies on, once the tables have doubled. */
   collectGarbage(force = false): void {
-    const { proof } = this.tasks[0];
+    const { proof } = this.entrants[0];
     if (!proof || this.competing) return;
     // While a leak stands, the nodes that its undoing will need again look like garbage.
     const factor = proof.frontier.size === 0 ? 2 : 4;
@@ -187,12 +188,12 @@ export class Portfolio {
       footprint(proof) >= factor * this.cleanFootprint + MIN_GARBAGE || proof.estimates.epoch > MAX_EPOCH;
     if (!force && !due) return;
     this.reopenAfter(this.copyProofs(proof.estimates, true), NO_CHANGES);
-    this.cleanFootprint = footprint(this.tasks[0].proof ?? proof);
+    this.cleanFootprint = footprint(this.entrants[0].proof ?? proof);
   }
 
   private reopenAfter(estimates: Estimates, changes: ArcChanges): void {
     const impact = estimates.follow(changes, this.goal);
-    for (const { proof } of this.tasks)
+    for (const { proof } of this.entrants)
       if (proof?.estimates === estimates) proof.reopenAfter(impact, this.limit - this.bytes);
   }
 
@@ -204,32 +205,33 @@ export class Portfolio {
       nonsecret: padded(nonsecret, this.goal.nonsecret.length),
       horizon,
     };
-    if (!inStep && Estimates.bytesFor(this.graph, goal) > this.limit) throw new QuestionTooLarge();
+    if (!inStep && Estimates.bytesFor(this.graph, goal) > this.limit) throw new OutOfBudget();
     const estimates = new Estimates(this.graph, goal, old.backward);
     estimates.inherit(old);
-    for (const task of this.tasks)
-      if (task.proof?.estimates === old) task.proof = copyProof(task.proof, estimates, inStep, this.counters);
+    for (const entrant of this.entrants)
+      if (entrant.proof?.estimates === old)
+        entrant.proof = copyProof(entrant.proof, estimates, inStep, this.counters);
     return estimates;
   }
 
-  /** The task whose turn it is. One that would need estimates for which there is no room is postponed. */
-  private nextThatFits(): Task {
+  /** The entrant whose turn it is. One that would need estimates for which there is no room is postponed. */
+  private nextThatFits(): Entrant {
     for (;;) {
-      const task = nextTask(this.tasks);
-      if (task.proof || this.wasm || this.isCold() || this.estimatesFor(task)) return task;
-      if (this.bytes + Estimates.bytesFor(this.graph, this.goal) <= this.limit) return task;
-      this.postpone(task);
+      const entrant = nextEntrant(this.entrants);
+      if (entrant.proof || this.wasm || this.isCold() || this.estimatesFor(entrant)) return entrant;
+      if (this.bytes + Estimates.bytesFor(this.graph, this.goal) <= this.limit) return entrant;
+      this.postpone(entrant);
     }
   }
 
-  private postpone(task: Task): void {
-    if (!task.speculative) this.postponed.push(task.strategy);
-    this.tasks = this.tasks.filter((other) => other !== task);
+  private postpone(entrant: Entrant): void {
+    if (!entrant.speculative) this.postponed.push(entrant.strategy);
+    this.entrants = this.entrants.filter((other) => other !== entrant);
     this.postponedUnder = this.limit;
   }
 
   private isCold(): boolean {
-    return !this.wasm && !this.tasks.some(({ proof }) => proof);
+    return !this.wasm && !this.entrants.some(({ proof }) => proof);
   }
 
   private enterWasm(): void {
@@ -241,42 +243,42 @@ export class Portfolio {
   }
 
   private leaveWasm(): void {
-    this.wasm?.toProofs(this.tasks.map(({ strategy }) => strategy)).forEach((proof, at) => {
-      this.tasks[at].proof = proof;
+    this.wasm?.toProofs(this.entrants.map(({ strategy }) => strategy)).forEach((proof, at) => {
+      this.entrants[at].proof = proof;
     });
     this.wasm = undefined;
   }
 
-  private start(task: Task): Proof {
-    let estimates = this.estimatesFor(task);
+  private start(entrant: Entrant): Proof {
+    let estimates = this.estimatesFor(entrant);
     if (!estimates) {
-      estimates = new Estimates(this.graph, this.goal, task.strategy.backward);
+      estimates = new Estimates(this.graph, this.goal, entrant.strategy.backward);
       estimates.prepare();
     }
-    task.proof = new Proof(estimates, task.strategy, this.counters);
+    entrant.proof = new Proof(estimates, entrant.strategy, this.counters);
     this.counters.freshSearches++;
-    return task.proof;
+    return entrant.proof;
   }
 
-  private keepOnly(task: Task, proof: Proof): void {
+  private keepOnly(entrant: Entrant, proof: Proof): void {
     if (this.competing) {
-      this.tasks = [task];
+      this.entrants = [entrant];
       this.competing = false;
       this.forgetPostponed();
-      this.freshWork = task.spent;
+      this.freshWork = entrant.spent;
       this.cleanFootprint = footprint(proof);
       // A speculative order would build a needlessly large, or needlessly frail, proof.
-      if (task.speculative) proof.order = SMALLEST_FIRST;
-      task.speculative = false;
+      if (entrant.speculative) proof.order = SMALLEST_FIRST;
+      entrant.speculative = false;
     }
-    task.spent = 0;
-    task.virtualTime = 0;
+    entrant.spent = 0;
+    entrant.virtualTime = 0;
   }
 
   private startCompeting(): void {
-    const running = this.competing ? this.tasks.map(({ strategy }) => strategy) : [];
-    this.tasks.push(
-      ...this.options.strategies.filter((strategy) => !running.includes(strategy)).map(newTask),
+    const running = this.competing ? this.entrants.map(({ strategy }) => strategy) : [];
+    this.entrants.push(
+      ...this.options.strategies.filter((strategy) => !running.includes(strategy)).map(newEntrant),
     );
     this.competing = true;
     this.forgetPostponed();
@@ -287,13 +289,13 @@ export class Portfolio {
     this.postponedUnder = Number.POSITIVE_INFINITY;
   }
 
-  private estimatesFor({ strategy }: Task): Estimates | undefined {
+  private estimatesFor({ strategy }: Entrant): Estimates | undefined {
     return this.allEstimates().find(({ backward }) => backward === strategy.backward);
   }
 
   private allEstimates(): Estimates[] {
     const all: Estimates[] = [];
-    for (const { proof } of this.tasks)
+    for (const { proof } of this.entrants)
       if (proof && !all.includes(proof.estimates)) all.push(proof.estimates);
     return all;
   }

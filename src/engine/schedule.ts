@@ -5,7 +5,7 @@ import type { Strategy } from "./strategies.ts";
 import type { Report } from "./wasm/searches.ts";
 
 /** One search of a portfolio. */
-export interface Task {
+export interface Entrant {
   readonly strategy: Strategy;
   /** It decides at once or hardly at all, so its share soon drops. */
   speculative: boolean;
@@ -29,7 +29,7 @@ const LONG_RUN_SHARES = { speculative: 1 / 80, trailing: 1 / 8 };
 const LONG_RUN = 40_000_000;
 const FIRST_TURN = 2000;
 
-export const newTask = (strategy: Strategy): Task => ({
+export const newEntrant = (strategy: Strategy): Entrant => ({
   strategy,
   speculative: strategy.order === DEPTH_FIRST || strategy.order === SINGLE_POSITION,
   spent: 0,
@@ -38,31 +38,32 @@ export const newTask = (strategy: Strategy): Task => ({
   report: undefined,
 });
 
-export const frontierOf = ({ proof, report }: Task): number => proof?.frontier.size ?? report?.frontier ?? 0;
+export const frontierOf = ({ proof, report }: Entrant): number =>
+  proof?.frontier.size ?? report?.frontier ?? 0;
 
-export function nextTask(tasks: readonly Task[]): Task {
-  let next = tasks[0];
-  for (const task of tasks) if (task.virtualTime < next.virtualTime) next = task;
+export function nextEntrant(entrants: readonly Entrant[]): Entrant {
+  let next = entrants[0];
+  for (const entrant of entrants) if (entrant.virtualTime < next.virtualTime) next = entrant;
   return next;
 }
 
 /** Turns begin short, so that a quick search is not kept waiting. */
-export const turnOf = (task: Task, allowance: number): number =>
-  Math.min(allowance, FIRST_TURN + Math.floor(task.spent / 4));
+export const turnOf = (entrant: Entrant, allowance: number): number =>
+  Math.min(allowance, FIRST_TURN + Math.floor(entrant.spent / 4));
 
-export function charge(task: Task, work: number, tasks: readonly Task[]): void {
-  task.spent += work;
-  task.virtualTime += work / shareOf(task, tasks);
+export function charge(entrant: Entrant, work: number, entrants: readonly Entrant[]): void {
+  entrant.spent += work;
+  entrant.virtualTime += work / shareOf(entrant, entrants);
 }
 
-function shareOf(task: Task, tasks: readonly Task[]): number {
-  const shares = task.virtualTime < LONG_RUN ? SHARES : LONG_RUN_SHARES;
-  if (task.speculative) return task.spent < EARLY_WORK ? 1 : shares.speculative;
-  for (const other of tasks)
-    if (other.spent > 0 && !other.speculative && openPerNode(other) < openPerNode(task))
+function shareOf(entrant: Entrant, entrants: readonly Entrant[]): number {
+  const shares = entrant.virtualTime < LONG_RUN ? SHARES : LONG_RUN_SHARES;
+  if (entrant.speculative) return entrant.spent < EARLY_WORK ? 1 : shares.speculative;
+  for (const other of entrants)
+    if (other.spent > 0 && !other.speculative && openPerNode(other) < openPerNode(entrant))
       return shares.trailing;
   return 1;
 }
 
-const openPerNode = (task: Task) =>
-  frontierOf(task) / (1 + (task.proof?.table.standingNodes ?? task.report?.nodes ?? 0));
+const openPerNode = (entrant: Entrant) =>
+  frontierOf(entrant) / (1 + (entrant.proof?.table.standingNodes ?? entrant.report?.nodes ?? 0));

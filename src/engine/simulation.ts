@@ -4,11 +4,12 @@
  * an arc with its label, and each secret pair to a nonsecret pair. It is for graphs of one layer.
  */
 import { type ArcChanges, verticesIn } from "../question/index.ts";
+import type { Task } from "../work/index.ts";
 import { labelBit } from "./core/arcs.ts";
 import { Heap } from "./core/heap.ts";
 import { type Bitmaps, bitmapsOf } from "./estimates/bitmaps.ts";
 import type { Goal } from "./estimates/estimates.ts";
-import type { Adjacency, Graph, Sliced } from "./graph.ts";
+import type { Adjacency, Graph } from "./graph.ts";
 
 /** With more pairs than this for each arc and vertex, no simulation is looked for. */
 const MAX_PAIRS_PER_ITEM = 8;
@@ -89,7 +90,7 @@ export class Simulation {
   }
 
   /** Undefined if none is found. */
-  static *find(graph: Graph, goal: Goal): Sliced<Simulation | undefined> {
+  static *find(graph: Graph, goal: Goal): Task<Simulation | undefined> {
     const problem = problemOf(graph, goal);
     if (!problem) return undefined;
     const slices = new Candidates(problem).choose();
@@ -154,7 +155,7 @@ class Candidates {
     }
   }
 
-  *choose(): Sliced<Int32Array | undefined> {
+  *choose(): Task<Int32Array | undefined> {
     const { useful } = this.problem;
     const everything = [...useful.keys()];
     for (const vertex of [...this.partners[0].keys(), ...everything]) {
@@ -177,7 +178,7 @@ class Candidates {
   }
 
   /** Passes each narrowing on, those with the fewest candidates first. False if a vertex is left with none. */
-  private *propagate(): Sliced<boolean> {
+  private *propagate(): Task<boolean> {
     const { queue } = this;
     while (queue.size > 0) {
       const count = queue.leastKey;

@@ -1,18 +1,11 @@
-import {
-  type Algorithm,
-  type ArcChanges,
-  MAX_MEMORY_BYTES,
-  NO_CHANGES,
-  type Path,
-  type Question,
-  QuestionTooLarge,
-} from "../question/index.ts";
+import { type Algorithm, type ArcChanges, NO_CHANGES, type Path, type Question } from "../question/index.ts";
+import { MAX_MEMORY_BYTES, OutOfBudget, type Task } from "../work/index.ts";
 import { Condensation } from "./condensation.ts";
 import { Counters } from "./core/search.ts";
 import { Estimates, type Goal } from "./estimates/estimates.ts";
-import type { Graph, Sliced } from "./graph.ts";
+import type { Graph } from "./graph.ts";
 import { Portfolio } from "./portfolio.ts";
-import type { Outcome, Proof } from "./proof/proof.ts";
+import type { Decision, Proof } from "./proof/proof.ts";
 import { TrellisSearch } from "./semigroup/trellis.ts";
 import { Simulation } from "./simulation.ts";
 import { SHORTEST, type Strategy, strategiesOf } from "./strategies.ts";
@@ -34,7 +27,7 @@ export interface SolverOptions {
 /** A semigroup closure of the same graph. Once complete, it answers any question by a scan. */
 export interface Closure {
   readonly progress: { size: number; complete: boolean };
-  decide(question: Question, work: number): Outcome;
+  decide(question: Question, work: number): Decision;
 }
 
 /** A closure of up to this many elements is scanned at once; a larger one only when the proof is slower. */
@@ -62,7 +55,7 @@ export class Solver {
   /** While it is set, the searches run there and not on the graph itself. */
   private condensed: { condensation: Condensation; portfolio: Portfolio } | undefined;
   /** A reduction under way, and those tried since the last edit. */
-  private reducing: Sliced<void> | undefined;
+  private reducing: Task<void> | undefined;
   private tried: (keyof typeof DELAYS)[] = [];
   private trellis: TrellisSearch | undefined;
   private shortener: Portfolio | undefined;
@@ -102,7 +95,7 @@ export class Solver {
     return this.active.bytes + this.otherBytes + (this.shortener?.bytes ?? 0);
   }
 
-  /** The searches on the graph itself. A condensed proof is expanded first, which may throw `QuestionTooLarge`. */
+  /** The searches on the graph itself. A condensed proof is expanded first, which may throw `OutOfBudget`. */
   get portfolio(): Portfolio {
     if (!this.condensed) return this.own;
     const { condensation, portfolio } = this.condensed;
@@ -155,7 +148,7 @@ export class Solver {
     if (this.leak) return this.shorten(this.leak, allowance);
     if (!this.active.fitInto(memoryBytes - this.otherBytes)) {
       if (Estimates.bytesFor(this.graph, this.question) > MAX_MEMORY_BYTES)
-        throw new QuestionTooLarge("tables");
+        throw new OutOfBudget("memory", "tables");
       return MEMORY;
     }
     const outcome = this.search(allowance);
@@ -178,7 +171,7 @@ export class Solver {
       if (outcome === "opaque" && portfolio.proof) return portfolio.proof;
       if (outcome) throw new Error("two searches disagree about a leak");
     }
-    throw new QuestionTooLarge();
+    throw new OutOfBudget();
   }
 
   private get active(): Portfolio {
@@ -190,7 +183,7 @@ export class Solver {
     return reduced + (this.trellis?.bytes ?? 0) + 8 * (this.simulation?.image.byteLength ?? 0);
   }
 
-  private search(allowance: number): Outcome {
+  private search(allowance: number): Decision {
     if (this.options.algorithm === "trellis") {
       this.trellis ??= new TrellisSearch(this.graph, this.question);
       return this.trellis.run(allowance);
@@ -210,7 +203,7 @@ export class Solver {
     return outcome;
   }
 
-  private askClosure(allowance: number): Outcome {
+  private askClosure(allowance: number): Decision {
     if (this.workOnNewQuestion < 0 || this.options.algorithm !== "auto" || !this.closure) return undefined;
     const { size, complete } = this.closure.progress;
     const worthwhile = size <= QUICK_SCAN + this.workOnNewQuestion / SCAN_WORK_PER_ELEMENT;
@@ -227,7 +220,7 @@ export class Solver {
       this.reducing = this.simulate();
     if (!this.reducing) return false;
     const slice = this.reducing.next();
-    if (slice.done || slice.value > this.memoryBytes - this.bytes) this.reducing = undefined;
+    if (slice.done || (slice.value ?? 0) > this.memoryBytes - this.bytes) this.reducing = undefined;
     return true;
   }
 
@@ -239,14 +232,14 @@ export class Solver {
     return true;
   }
 
-  private *condense(): Sliced<void> {
+  private *condense(): Task<void> {
     const condensation = yield* Condensation.of(this.graph, this.question);
     if (!condensation) return;
     this.startAfresh();
     this.condensed = { condensation, portfolio: this.newPortfolio(condensation.graph, condensation.goal) };
   }
 
-  private *simulate(): Sliced<void> {
+  private *simulate(): Task<void> {
     const simulation = yield* Simulation.find(this.graph, this.question);
     if (!simulation) return;
     this.startAfresh();

@@ -1,4 +1,6 @@
-import type { ObserverGraph, ObserverState, Suspicion, TrellisPair } from "../analysis/observer/index.ts";
+import type { ObserverGraph, ObserverState, Suspicion, TrellisPair } from "../attacker/index.ts";
+import { counted } from "../model/index.ts";
+import { MAX_PARTS, type PartTold, partsTold, statesText } from "../words/index.ts";
 import {
   type FigureNode,
   type Grid,
@@ -7,7 +9,7 @@ import {
   type PairMark,
   sampleNode,
 } from "./figure.ts";
-import { counted, listLabel, plain, shown } from "./labels.ts";
+import { listLabel, plain, shown } from "./labels.ts";
 
 /** A larger trellis element is written as a list of pairs. */
 const MAX_GRID_SIDE = 12;
@@ -22,12 +24,13 @@ const PAIR_MEANINGS: Record<PairMark, string> = {
   other: "other pair",
 };
 
-/** Some states of an observer as nodes, with the legend and the notes that explain them. */
+/** Some states of an observer as nodes, with the legend and the notes that explain them. Each follows one of `before`. */
 export function estimateNodes(
   graph: ObserverGraph,
   states: readonly ObserverState[],
+  before: readonly (ObserverState | undefined)[],
 ): { nodes: FigureNode[]; legend: LegendEntry[]; notes: string[] } {
-  const { contents, legend, notes } = gridContents(graph, states) ?? textContents(graph, states);
+  const { contents, legend, notes } = gridContents(graph, states) ?? textContents(graph, states, before);
   const nodes = states.map(
     ({ revealing }, at): FigureNode => ({ shape: "box", ...contents[at], shaded: revealing }),
   );
@@ -40,10 +43,13 @@ interface Contents {
   notes: string[];
 }
 
-function gridContents({ trellis }: ObserverGraph, states: readonly ObserverState[]): Contents | undefined {
+function gridContents(
+  { trellis, components = [] }: ObserverGraph,
+  states: readonly ObserverState[],
+): Contents | undefined {
   const present = new Set(states.flatMap(({ estimate }) => estimate));
   const ends = trellis?.ends.filter((end) => present.has(end) || trellis.starts.includes(end)) ?? [];
-  if (!trellis || ends.length > MAX_GRID_SIDE) return undefined;
+  if (!trellis || ends.length > MAX_GRID_SIDE || components.length > MAX_PARTS) return undefined;
   const isNamed = ends.every((name) => /^[a-zA-Z0-9]{1,2}$/.test(name));
   const heading = (name: string) => (isNamed ? name : String(ends.indexOf(name) + 1));
   const grids = states.map(({ pairs = [] }): Grid => {
@@ -75,23 +81,40 @@ function markOf({ secret, nonsecret }: TrellisPair): PairMark {
   return nonsecret ? "nonsecret" : "other";
 }
 
-function textContents({ properties }: ObserverGraph, states: readonly ObserverState[]): Contents {
+function textContents(
+  { properties, components }: ObserverGraph,
+  states: readonly ObserverState[],
+  before: readonly (ObserverState | undefined)[],
+): Contents {
   const isOfPresent = properties.every(({ kind }) => kind === "current-state");
-  const contents = states.map(({ estimate, suspicions, pairs }) => {
+  const told = states.map((state, at) => partsTold(components, state, before[at]));
+  const contents = states.map(({ estimate, size, suspicions, pairs }, at) => {
+    if (told[at]) return { label: plain(statesText({ estimate, size })), detail: partsLabel(told[at]) };
     if (pairs) return { label: pairsLabel(pairs) };
     if (isOfPresent)
       return { label: setLabel(estimate, new Set(suspicions.flatMap(({ secret }) => secret))) };
     return { label: setLabel(estimate), detail: suspicionsLabel(suspicions, properties.length > 1) };
   });
-  const notes: string[] = [];
-  if (contents.flatMap(({ label }) => label.flat()).some(({ underlined }) => underlined)) {
+  const notes = told.some(Boolean)
+    ? [
+        "An estimate gives its size, and the possible states of the secret's components and of some that have just changed.",
+      ]
+    : [];
+  if (
+    contents
+      .flatMap(({ label, detail = [] }) => [...label, ...detail].flat())
+      .some(({ underlined }) => underlined)
+  ) {
     notes.push(
-      states[0].pairs
+      states[0].pairs && !told[0]
         ? "Pairs read (start, end); secret ones are underlined."
         : "Secret states are underlined.",
     );
   }
-  if (!isOfPresent && states.some(({ suspicions, pairs }) => !pairs && suspicions.length > 0)) {
+  if (
+    !isOfPresent &&
+    states.some(({ suspicions, pairs }, at) => !pairs && !told[at] && suspicions.length > 0)
+  ) {
     notes.push(
       "Below an estimate: where its secret runs can be (S), and the nonsecret runs that excuse them (N).",
     );
@@ -100,7 +123,7 @@ function textContents({ properties }: ObserverGraph, states: readonly ObserverSt
 }
 
 /** If the set is too long to show whole, secret members come first. */
-function setLabel(members: readonly string[], secret?: ReadonlySet<string>, prefix = ""): Label {
+export function setLabel(members: readonly string[], secret?: ReadonlySet<string>, prefix = ""): Label {
   if (members.length === 0) return plain(`${prefix}∅`);
   const items = members.map((member) => ({ text: shown(member), underlined: secret?.has(member) }));
   const label = (list: typeof items) =>
@@ -109,6 +132,11 @@ function setLabel(members: readonly string[], secret?: ReadonlySet<string>, pref
   if (whole.flat().includes(items[items.length - 1])) return whole;
   return label(items.toSorted((one, other) => Number(other.underlined) - Number(one.underlined) || 0));
 }
+
+export const partsLabel = (parts: readonly PartTold[]): Label =>
+  parts.flatMap(({ component, states, secret }) =>
+    setLabel(states, new Set(secret), `${shown(component)}: `),
+  );
 
 function pairsLabel(pairs: readonly TrellisPair[]): Label {
   const items = pairs.map(({ from, to, secret }) => ({

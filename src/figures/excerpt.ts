@@ -28,6 +28,36 @@ export function reached(
   return parents;
 }
 
+/** The states of a shortest way to one that is `reached`. */
+export function wayTo(parents: Map<number, number | undefined>, end: number | undefined): number[] {
+  const way: number[] = [];
+  for (let state = end; state !== undefined; state = parents.get(state)) way.push(state);
+  return way.reverse();
+}
+
+/** The seeds, and then the states around them. Each gives one neighbour a round, so that none takes all the room. */
+export function* around(
+  seeds: Iterable<number>,
+  neighbours: (state: number) => Iterable<number>,
+): Generator<number> {
+  const met = new Set(seeds);
+  yield* met;
+  for (let ring = [...met]; ring.length > 0; ) {
+    const turns = ring.map((state) => [...neighbours(state)].values());
+    ring = [];
+    for (const turn of turns) {
+      for (const next of turn) {
+        if (met.has(next)) continue;
+        met.add(next);
+        yield next;
+        ring.push(next);
+        turns.push(turn);
+        break;
+      }
+    }
+  }
+}
+
 /** The first of the candidates, as many as the limit on states and on the arrows among them allows. */
 export function excerpt(
   candidates: Iterable<number>,

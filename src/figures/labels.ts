@@ -1,6 +1,6 @@
 import { eventAsWritten } from "../formats/event-cases.ts";
-import { escapeControls } from "../model/errors.ts";
-import { eventId, isControllable, type Model, recordAt, seenName } from "../model/index.ts";
+import { eventId, figure, isControllable, type Model, recordAt, seenName } from "../model/index.ts";
+import { shortened } from "../words/index.ts";
 import type { Label, Line, Span } from "./figure.ts";
 
 const MAX_NAME = 48;
@@ -8,26 +8,11 @@ const MAX_ITEMS = 12;
 /** Of the characters in one list. */
 const MAX_LIST = 160;
 
-/** A user's name as it can be shown. A long one loses its middle, since names often differ at the end. */
-export function shortened(name: string, most: number): string {
-  if (name.trim() === "") return JSON.stringify(name.slice(0, most));
-  const characters = [...name];
-  const half = most >> 1;
-  const kept =
-    characters.length > most
-      ? [...characters.slice(0, half), "…", ...characters.slice(1 - half)]
-      : characters;
-  // XML cannot hold half a surrogate pair, or the two last code points of the first plane.
-  return escapeControls(kept.join("")).replace(/[\p{Cs}\ufffe\uffff]/gu, "\ufffd");
-}
-
 export const shown = (name: string): string => shortened(name, MAX_NAME);
 
 export const plain = (text: string): Label => [[{ text }]];
 
 export const textOf = (line: Line): string => line.map(({ text }) => text).join("");
-
-export { counted } from "../model/errors.ts";
 
 /** What follows the name of an uncontrollable event. */
 export function controlSign(model: Model, event: string): string {
@@ -36,11 +21,11 @@ export function controlSign(model: Model, event: string): string {
 }
 
 /** An event, and what is seen of it if that is another name. */
-export function eventText(model: Model, event: string): string {
+export function eventText(model: Model, event: string, show = shown, between = " / "): string {
   const written = writtenName(model, event);
   const seen = seenName(model, event) ?? written;
-  const name = shown(written) + controlSign(model, event);
-  return seen === written ? name : `${name} / ${shown(seen)}`;
+  const name = show(written) + controlSign(model, event);
+  return seen === written ? name : name + between + show(seen);
 }
 
 /** Says how to read `eventText`, if any of these events needs it. */
@@ -53,7 +38,7 @@ export function eventNotes(model: Model, events: readonly string[]): string[] {
   ];
 }
 
-export const writtenName = (model: Model, event: string): string =>
+const writtenName = (model: Model, event: string): string =>
   eventAsWritten(event, recordAt(model.events, eventId(model, event))?.observedAs);
 
 /** The first items of a long list, and how many more there are. */
@@ -61,7 +46,7 @@ function abridged(items: readonly Span[]): readonly Span[] {
   let [count, length] = [0, 0];
   while (count < Math.min(items.length, MAX_ITEMS) && length < MAX_LIST) length += items[count++].text.length;
   if (items.length <= count + 1) return items;
-  return [...items.slice(0, count), { text: `… ${(items.length - count).toLocaleString("en-US")} more` }];
+  return [...items.slice(0, count), { text: `… ${figure(items.length - count)} more` }];
 }
 
 export const listText = (items: readonly string[], separator = ", "): string =>
@@ -69,23 +54,31 @@ export const listText = (items: readonly string[], separator = ", "): string =>
     .map(({ text }) => text)
     .join(separator);
 
-/** Items between commas, broken into lines of about `width` characters. */
-export function listLabel(items: readonly Span[], width: number, [open, close] = ["", ""]): Label {
-  const kept = abridged(items);
-  const total = kept.reduce((sum, { text }) => sum + text.length + 2, 0);
+/** Items that stand between commas, in even lines of about `width` characters. */
+export function wrapped<Item extends Span>(items: readonly Item[], width: number): Item[][] {
+  const total = items.reduce((sum, { text }) => sum + text.length + 2, 0);
   const even = total / Math.ceil(total / width);
-  const lines: Span[][] = [open ? [{ text: open }] : []];
+  const lines: Item[][] = [[]];
   let length = 0;
-  kept.forEach((item, at) => {
-    const breaks = at > 0 && length + item.text.length / 2 > even;
-    if (at > 0) lines[lines.length - 1].push({ text: breaks ? "," : ", " });
-    if (breaks) lines.push([]);
-    length = (breaks ? 0 : length) + item.text.length + 2;
+  for (const item of items) {
+    if (length > 0 && length + item.text.length / 2 > even) {
+      lines.push([]);
+      length = 0;
+    }
+    length += item.text.length + 2;
     lines[lines.length - 1].push(item);
-  });
-  if (close) lines[lines.length - 1].push({ text: close });
+  }
   return lines;
 }
+
+export const listLabel = (items: readonly Span[], width: number, [open, close] = ["", ""]): Label =>
+  wrapped(abridged(items), width).map((line, row, { length }) =>
+    [
+      { text: row === 0 ? open : "" },
+      ...line.flatMap((item, at) => (at > 0 ? [{ text: ", " }, item] : item)),
+      { text: row < length - 1 ? "," : close },
+    ].filter(({ text }) => text !== ""),
+  );
 
 export const eventsLabel = (events: readonly string[]): Label =>
   listLabel(

@@ -1,14 +1,28 @@
-import { hasComponents, type Model, ModelError, onlyStart, seenName, splitState } from "../model/index.ts";
-import { describeKnowledge, leaksWholeSecret } from "../question/describe-knowledge.ts";
+import { ObserverExplorer, type ObserverLimits } from "../attacker/index.ts";
+import {
+  counted,
+  type Model,
+  ModelError,
+  onlyStart,
+  type Property,
+  secretOf,
+  seenName,
+  splitState,
+} from "../model/index.ts";
+import { chooseProperty } from "../model/subject.ts";
 import type { Witness } from "../question/index.ts";
+import { componentNamesOf, MAX_LISTED, MAX_PARTS, partTexts, whatRanOut } from "../words/index.ts";
+import { describeKnowledge, leaksWholeSecret } from "../words/leaks.ts";
+import { OutOfBudget } from "../work/index.ts";
+import { estimateNodes } from "./estimates.ts";
 import { type ExcerptOptions, nodeLimit } from "./excerpt.ts";
-import { type Figure, type FigureEdge, type FigureNode, type Label, legendOf } from "./figure.ts";
-import { counted, eventNotes, eventText, listLabel, plain, shapeFor, shown } from "./labels.ts";
-import { knowledgeAlong, MAX_PARTS } from "./leak-estimates.ts";
-import { Secrets } from "./secrets.ts";
+import { type Figure, type FigureEdge, type FigureNode, type Label, legendOf, sampleNode } from "./figure.ts";
+import { eventNotes, eventText, listLabel, plain, shapeFor, shown } from "./labels.ts";
+import { secretNotes } from "./secrets.ts";
 
 /** About what a page holds. Of a longer run, the two ends are drawn. */
 const DEFAULT_RUN_STATES = 16;
+const FOLLOWING_MS = 10_000;
 const [RUN, ATTACKER] = [0, 1];
 
 /** A leaky verdict is one. */
@@ -21,9 +35,9 @@ export interface Leak {
 export function leakFigure(
   model: Model,
   { property, witness }: Leak,
-  { maxNodes = DEFAULT_RUN_STATES }: ExcerptOptions = {},
+  { maxNodes = DEFAULT_RUN_STATES, onProgress }: ExcerptOptions & Pick<ObserverLimits, "onProgress"> = {},
 ): Figure {
-  const secrets = new Secrets(model, property);
+  const chosen = chooseProperty(model, property);
   if (!witness) throw new ModelError([], "there is no leak to draw");
   const { run, observation } = witness;
   const states = [witness.from, ...run.map(([, , to]) => to)];
@@ -37,8 +51,8 @@ export function leakFigure(
   let seen = 0;
   const seenBy = states.map((_, at) => (at === 0 || isHidden(at) ? seen : ++seen));
 
-  const shape = hasComponents(model) ? "box" : shapeFor(drawn.map((at) => shown(states[at])));
-  const isSecret = secretVisits(model, secrets, states);
+  const shape = model.components.length > MAX_PARTS ? "box" : shapeFor(drawn.map((at) => shown(states[at])));
+  const isSecret = secretVisits(model, chosen, states);
   const runNodes = drawn.map(
     (at, step): FigureNode => ({
       shape,
@@ -59,6 +73,7 @@ export function leakFigure(
     property,
     witness,
     noticed.map((at) => seenBy[at]),
+    onProgress,
   );
   const attackerNodes = noticed.map(
     (at, index): FigureNode => ({ ...known.nodes[index], cell: [drawn.indexOf(at) + 1, ATTACKER] }),
@@ -82,11 +97,11 @@ export function leakFigure(
     legend: [...known.legend, ...legendOf(panels, { shaded }, { hidden: "unobservable" })],
     notes: [
       ...partsNotes(model),
-      ...secrets.notes,
+      ...secretNotes(model, [chosen]),
       ...known.notes,
-      ...secrets.properties
-        .filter((one) => !leaksWholeSecret(model, one))
-        .map((one) => `Revealing: the attacker knows ${describeKnowledge(model, one)}.`),
+      ...(leaksWholeSecret(model, chosen)
+        ? []
+        : [`Revealing: the attacker knows ${describeKnowledge(model, chosen)}.`]),
       ...eventNotes(
         model,
         run.map(([, event]) => event),
@@ -99,21 +114,47 @@ export function leakFigure(
   };
 }
 
+/** What the attacker knows after each of these lengths of a leak's observation. */
+function knowledgeAlong(
+  model: Model,
+  property: string,
+  { observation }: Witness,
+  lengths: number[],
+  onProgress: ObserverLimits["onProgress"],
+) {
+  const explorer = new ObserverExplorer(model, { property, maxStates: MAX_LISTED });
+  try {
+    const path = explorer.follow(observation, { timeMs: FOLLOWING_MS, onProgress });
+    if (path.length <= observation.length)
+      throw new ModelError(["witness"], "this model cannot show the leak's observation");
+    const graph = explorer.graph();
+    const states = lengths.map((length) => graph.states[path[length]]);
+    return { ...estimateNodes(graph, states, [undefined, ...states]), omissions: [] };
+  } catch (error) {
+    if (!(error instanceof OutOfBudget)) throw error;
+    const nodes = lengths.map((length) => sampleNode({ shaded: length === observation.length }));
+    const omissions = [
+      `The estimates are left out: working them out ran out of ${whatRanOut(error.shortfall)}.`,
+    ];
+    return { nodes, legend: [], notes: [], omissions };
+  }
+}
+
 /** Whether the run's state at an index bears on the secret. */
-function secretVisits(model: Model, secrets: Secrets, states: readonly string[]): (at: number) => boolean {
-  const [{ kind }] = secrets.properties;
+function secretVisits(model: Model, property: Property, states: readonly string[]): (at: number) => boolean {
+  const { kind } = property;
   if (kind === "initial-state") return (at) => at === 0;
   if (kind === "initial-final") return (at) => at === 0 || at === states.length - 1;
-  return (at) => secrets.holdsIn(hasComponents(model) ? splitState(states[at]) : [states[at]]);
+  return (at) => secretOf(model, property, "to").has(states[at]);
 }
 
 function stateLabel(model: Model, state: string, before: string | undefined): Label {
   if (model.components.length <= MAX_PARTS) return plain(shown(state));
   const usual = model.components.map(({ model: own }) => onlyStart(own));
   const earlier = before === undefined ? usual : splitState(before);
-  const moved = splitState(state).flatMap((part, at) =>
-    part === earlier[at] ? [] : { text: `${shown(model.components[at].name)}=${shown(part)}` },
-  );
+  const moved = partTexts(state, componentNamesOf(model), (part, at) => part !== earlier[at]).map((text) => ({
+    text: shown(text),
+  }));
   return moved.length > 0
     ? listLabel(moved, 30)
     : plain(before === undefined ? "initial state" : "no change");

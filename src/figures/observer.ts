@@ -1,9 +1,11 @@
-import { type ObserverGraph, revealingPath, transitionsByState } from "../analysis/observer/graph.ts";
+import { type ObserverGraph, revealingPath, transitionsByState } from "../attacker/graph.ts";
+import { counted } from "../model/index.ts";
 import { append } from "../model/lists.ts";
+import { predecessorsIn, proofNote } from "../words/index.ts";
 import { estimateNodes } from "./estimates.ts";
 import { type ExcerptOptions, excerpt, nodeLimit, reached } from "./excerpt.ts";
 import { type Figure, type FigureEdge, legendOf } from "./figure.ts";
-import { counted, eventsLabel, shown } from "./labels.ts";
+import { eventsLabel, shown } from "./labels.ts";
 
 /** The observer, with a shortest way to a revealing estimate marked. An excerpt holds that way and the first states. */
 export function observerFigure(graph: ObserverGraph, options: ExcerptOptions = {}): Figure {
@@ -16,9 +18,11 @@ export function observerFigure(graph: ObserverGraph, options: ExcerptOptions = {
   const kept = excerpt([...onPath.toReversed(), ...all], successors, limit).sort((one, other) => one - other);
   const indexes = new Map(kept.map((state, at) => [state, at]));
 
+  const before = predecessorsIn(graph);
   const estimates = estimateNodes(
     graph,
     kept.map((state) => graph.states[state]),
+    kept.map((state) => before[state]),
   );
   const nodes = kept.map((state, at) => ({
     ...estimates.nodes[at],
@@ -47,10 +51,16 @@ export function observerFigure(graph: ObserverGraph, options: ExcerptOptions = {
   const isWhole = graph.complete && kept.length === graph.states.length;
   const nodeMeanings = { shaded: "revealing", continued: "leads out of the excerpt" };
   return {
-    title: graph.trellis ? "The trellis" : "The observer",
+    title: `The ${graph.trellis ? "trellis" : "observer"}${graph.restsOn ? " of the proof" : ""}`,
     panels,
     legend: [...estimates.legend, ...legendOf(panels, nodeMeanings, { leak: "a shortest leak" })],
-    notes: kept.length > 0 ? estimates.notes : ["The model has no initial state, so its observer is empty."],
-    omissions: isWhole ? [] : [`Excerpt: ${kept.length} of ${graph.complete ? "the" : "at least"} ${whole}.`],
+    notes:
+      kept.length > 0 || !graph.complete
+        ? estimates.notes
+        : ["The model has no initial state, so its observer is empty."],
+    omissions: [
+      proofNote(graph, shown) ?? [],
+      isWhole ? [] : `Excerpt: ${kept.length} of ${graph.complete ? "the" : "at least"} ${whole}.`,
+    ].flat(),
   };
 }

@@ -1,30 +1,34 @@
-import { startsOf } from "../analysis/tracking/run.ts";
 import {
   allEventNames,
   type Component,
   componentsOf,
+  counted,
   createModel,
   eventId,
   eventName,
-  hasComponents,
   initialIds,
   linkState,
   linksFrom,
   type Model,
+  type Property,
+  partsOfState,
   recordAt,
+  secretOf,
   seenName,
-  splitState,
+  startIds,
   stateId,
   stateIds,
   stateName,
   transitionsFrom,
 } from "../model/index.ts";
 import { append } from "../model/lists.ts";
+import { propertiesNamed } from "../model/subject.ts";
 import type { Witness } from "../question/index.ts";
-import { type ExcerptOptions, excerpt, nodeLimit, reached } from "./excerpt.ts";
+import { startsText } from "../words/index.ts";
+import { around, type ExcerptOptions, excerpt, nodeLimit, reached, wayTo } from "./excerpt.ts";
 import { type Figure, type FigureEdge, type FigureNode, legendOf, type Panel } from "./figure.ts";
-import { counted, eventNotes, eventsLabel, eventText, listText, plain, shapeFor, shown } from "./labels.ts";
-import { Secrets } from "./secrets.ts";
+import { eventNotes, eventsLabel, eventText, listText, plain, shapeFor, shown } from "./labels.ts";
+import { secretNotes, shadingOf } from "./secrets.ts";
 
 const MAX_PANELS = 40;
 /** All panels together may have this many times the states of one. */
@@ -55,12 +59,12 @@ interface Trace {
 
 /** The plant, or its components side by side. What is too large is drawn in part, around the leak and the secret. */
 export function plantFigure(model: Model, options: PlantFigureOptions = {}): Figure {
-  const secrets = new Secrets(model, options.property);
+  const properties = propertiesNamed(model, options.property);
   const subjects = [
     ...componentsOf(model).map((component, at) =>
-      componentSubject(model, component, at, secrets, options.witness),
+      componentSubject(model, component, at, properties, options.witness),
     ),
-    ...behaviourSubjects(secrets),
+    ...behaviourSubjects(properties),
   ];
   const drawn = mostTelling(subjects);
   const limit = limitForEach(drawn, nodeLimit(options));
@@ -80,7 +84,7 @@ export function plantFigure(model: Model, options: PlantFigureOptions = {}): Fig
     legend: legendOf(
       panels,
       {
-        shaded: secrets.meaning,
+        shaded: shadingOf(model, properties),
         marked: "marked",
         unreachable: "unreachable",
         continued: "leads out of the excerpt",
@@ -89,8 +93,8 @@ export function plantFigure(model: Model, options: PlantFigureOptions = {}): Fig
     ),
     notes: [
       ...(model.stateCount === 0 ? ["The model has no states."] : []),
-      ...secrets.startNotes,
-      ...secrets.notes,
+      ...[startsText(model, shown) ?? []].flat(),
+      ...secretNotes(model, properties),
       ...eventNotes(model, allEventNames(model)),
       ...(options.witness?.run.length === 0 ? ["The secret is exposed before any event."] : []),
     ],
@@ -100,13 +104,13 @@ export function plantFigure(model: Model, options: PlantFigureOptions = {}): Fig
 
 function componentSubject(
   plant: Model,
-  { name, model }: Component,
+  component: Component,
   index: number,
-  secrets: Secrets,
+  properties: readonly Property[],
   witness: Witness | undefined,
 ): Subject {
-  const composed = hasComponents(plant);
-  const own = (state: string) => stateId(model, composed ? splitState(state)[index] : state);
+  const { name, model } = component;
+  const own = (state: string) => stateId(model, partsOfState(plant, state)[index]);
   const leak = noTrace();
   witness?.run.forEach(([from, event, to], step) => {
     if (eventId(model, event) < 0) return;
@@ -116,13 +120,13 @@ function componentSubject(
   });
   if (witness?.run.length === 0) leak.states.add(own(witness.from));
   leak.states.delete(-1);
-  const startsAnywhere = composed && secrets.properties.some(({ kind }) => kind === "initial-final");
-  const starts = startsOf(model, composed ? [] : plant.properties);
+  const starts = startIds(plant, plant.properties, component);
+  const secrets = properties.map((property) => secretOf(plant, property, "to").statesOf(name));
   return {
-    title: composed ? shown(name) : undefined,
+    title: model === plant ? undefined : shown(name),
     automaton: model,
-    starts: startsAnywhere || starts.length === 0 ? stateIds(model) : starts,
-    isSecret: (state) => secrets.has(name, stateName(model, state)),
+    starts: starts.length === 0 ? stateIds(model) : starts,
+    isSecret: (state) => secrets.some((secret) => secret.has(stateName(model, state))),
     leak,
   };
 }
@@ -130,7 +134,7 @@ function componentSubject(
 const noTrace = (): Trace => ({ states: new Set(), steps: new Map() });
 
 /** The secret of a language property is an automaton of its own. */
-function behaviourSubjects({ properties }: Secrets): Subject[] {
+function behaviourSubjects(properties: readonly Property[]): Subject[] {
   return properties.flatMap((property) => {
     if (property.kind !== "language") return [];
     return (["secret", "nonsecret"] as const).flatMap((side) => {
@@ -164,11 +168,11 @@ function panelOf(plant: Model, subject: Subject, limit: number): Panel {
   const { title, automaton, starts, isSecret, leak } = subject;
   const successors = (state: number) => linksFrom(automaton, state).map(linkState);
   const parents = reached(starts, successors);
-  const core = leak.states.size > 0 ? [...leak.states] : wayTo(parents, isSecret);
+  const core = leak.states.size > 0 ? [...leak.states] : wayTo(parents, [...parents.keys()].find(isSecret));
   // Of a way too long to draw, the end and what lies around it tell more.
   const seeds = core.toReversed().slice(0, core.length > limit ? Math.ceil(limit / 2) : limit);
-  const around = reached([...seeds, ...(seeds.length < core.length ? [] : starts)], successors).keys();
-  const kept = new Set(excerpt([...around, ...stateIds(automaton)], successors, limit));
+  const near = around([...seeds, ...(seeds.length < core.length ? [] : starts)], successors);
+  const kept = new Set(excerpt([...near, ...stateIds(automaton)], successors, limit));
   // Graphviz ranks the states in the order that it meets them.
   const states = [...new Set([...parents.keys(), ...kept])].filter((state) => kept.has(state));
 
@@ -189,14 +193,6 @@ function panelOf(plant: Model, subject: Subject, limit: number): Panel {
     };
   });
   return { title, nodes, edges: edgesAmong(plant, subject, states) };
-}
-
-/** The states of a shortest way to a wanted one, if there is any. */
-function wayTo(parents: Map<number, number | undefined>, isWanted: (state: number) => boolean): number[] {
-  const way: number[] = [];
-  for (let state = [...parents.keys()].find(isWanted); state !== undefined; state = parents.get(state))
-    way.push(state);
-  return way.reverse();
 }
 
 /** Transitions that have the same ends and the same look share an arrow. */

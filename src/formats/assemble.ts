@@ -1,5 +1,4 @@
 import { composition } from "../components/composition.ts";
-import { ProductLimitError } from "../model/compose.ts";
 import {
   type Clauses,
   type Component,
@@ -10,6 +9,8 @@ import {
   quote,
   renameInStarts,
 } from "../model/index.ts";
+import type { Audience } from "../words/index.ts";
+import { isOutOfStates } from "../work/index.ts";
 import { FormatError, type Warn, warnInto } from "./errors.ts";
 import { withCasesMerged } from "./event-cases.ts";
 import { type EventOptions, Events, withPrivateSilentMoves } from "./events.ts";
@@ -40,6 +41,8 @@ import type { Source } from "./source.ts";
 
 /** Each string of a list is itself a list, as `splitList` reads it. */
 export interface AssemblyOptions extends SecretFlags, EventOptions {
+  /** @internal Whose remedies the warnings end with. */
+  readonly audience?: Audience;
   /** Replaces the initial states. */
   readonly initial?: readonly string[];
   /** Takes only these, and the variables that they mention. */
@@ -95,7 +98,7 @@ export function assemble(sources: readonly Source[], options: AssemblyOptions = 
     const omitted = { components: 0, events: [] };
     return { document, parts, omitted, warnings, doubts, isCase: () => false, blame: source.blame };
   }
-  const warn = warnInto(warnings);
+  const warn = warnInto(warnings, undefined, options.audience);
   const assembler = new Assembler(parts, dropped, options, warn);
   const { events } = assembler;
   const file = sources.length === 1 ? source.file : undefined;
@@ -107,7 +110,12 @@ export function assemble(sources: readonly Source[], options: AssemblyOptions = 
     doubts,
     isCase: (event) => events.isCase(event),
     blame: ({ reason }) =>
-      new FormatError(reason.replace(/and the model has none/, "$& (--initial names one)"), undefined, file),
+      new FormatError(
+        reason,
+        undefined,
+        file,
+        reason.includes("and the model has none") ? "nameInitial" : undefined,
+      ),
   };
   if (dropped.length > 0 && assembly.document.properties?.length)
     warnings.push(`with --component, every verdict is ${scopeOfVerdicts(assembly)}`);
@@ -128,7 +136,7 @@ function asOneAutomaton(assembly: Assembly, maxStates: number | undefined, warn:
       document: withCasesMerged(composition(plant, { maxStates, onUnmet }), assembly.isCase),
     };
   } catch (error) {
-    if (error instanceof ProductLimitError) return { ...assembly, tooLarge: error.message };
+    if (isOutOfStates(error)) return { ...assembly, tooLarge: error.message };
     throw error;
   }
 }
@@ -141,11 +149,13 @@ function silenceWarnings({ automata, file }: Source, options: AssemblyOptions): 
     ...(options.propertiesFiles ?? []).flatMap(({ content }) => content.unobservable ?? []),
   ]);
   const warnings: string[] = [];
-  const warn = warnInto(warnings, file);
+  const warn = warnInto(warnings, file, options.audience);
   for (const event of automata.flatMap(({ seemingSilent = [] }) => seemingSilent)) {
     if (settled.has(event)) continue;
     warn(
-      `${quote(event)} looks like a silent move but is read as an observable event; say which it is with --unobservable or --observable`,
+      `${quote(event)} looks like a silent move but is read as an observable event`,
+      undefined,
+      "hideOrShow",
     );
   }
   return warnings;
@@ -254,9 +264,10 @@ class Assembler {
       if (within || this.components[at].model.initialCount > 0 || starts?.every((start) => start.has(name)))
         return;
       throw new FormatError(
-        `the component ${quote(name)} has no initial state, so the plant cannot start; give it one, or list the others with --component`,
+        `the component ${quote(name)} has no initial state, so the plant cannot start; give it one`,
         undefined,
         source.file,
+        "otherComponents",
       );
     });
   }

@@ -1,3 +1,5 @@
+import { type Audience, type Remedy, remedyText } from "../words/index.ts";
+
 const placed = (reason: string, line?: number, file?: string): string => {
   if (file === undefined) return line === undefined ? reason : `line ${line}: ${reason}`;
   return line === undefined ? `${file}: ${reason}` : `${file}:${line}: ${reason}`;
@@ -6,13 +8,24 @@ const placed = (reason: string, line?: number, file?: string): string => {
 /** Input that cannot be read as a model. The message is `file:line: reason`, as far as those are known. */
 export class FormatError extends Error {
   override readonly name = "FormatError";
+  readonly reason: string;
 
   constructor(
-    readonly reason: string,
+    private readonly fault: string,
     readonly line?: number,
     readonly file?: string,
+    readonly remedy?: Remedy,
   ) {
-    super(placed(reason, line, file));
+    super(placed(fault + remedyText(remedy), line, file));
+    this.reason = fault + remedyText(remedy);
+  }
+
+  messageFor(audience: Audience): string {
+    return placed(this.fault + remedyText(this.remedy, audience), this.line, this.file);
+  }
+
+  within(file: string | undefined): FormatError {
+    return new FormatError(this.fault, this.line, this.file ?? file, this.remedy);
   }
 }
 
@@ -21,19 +34,19 @@ export function inFile<T>(file: string | undefined, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof FormatError) || error.file !== undefined) throw error;
-    throw new FormatError(error.reason, error.line, file);
+    throw error instanceof FormatError ? error.within(file) : error;
   }
 }
 
-export type Warn = (reason: string, line?: number) => void;
+export type Warn = (reason: string, line?: number, remedy?: Remedy) => void;
 
 const MAX_WARNINGS = 20;
 
 /** Adds to `warnings`, once for each reason and within a bound, so that a big file cannot flood a terminal. */
-export function warnInto(warnings: string[], file?: string): Warn {
+export function warnInto(warnings: string[], file?: string, audience?: Audience): Warn {
   const given = new Set<string>();
-  return (reason, line) => {
+  return (fault, line, remedy) => {
+    const reason = fault + remedyText(remedy, audience);
     if (given.size > MAX_WARNINGS || given.has(reason)) return;
     given.add(reason);
     const full = given.size > MAX_WARNINGS;

@@ -1,4 +1,5 @@
 import type { ModelDocument, ModelError } from "../model/index.ts";
+import type { Audience } from "../words/index.ts";
 import type { FormatError, Warn } from "./errors.ts";
 import type { Extended } from "./variables/extended.ts";
 
@@ -55,6 +56,8 @@ export interface Source {
 }
 
 export interface ReadOptions {
+  /** @internal Whose remedies the warnings end with. */
+  readonly audience?: Audience;
   /** The file's name: for messages, and for its extension. */
   readonly name?: string;
   /** Told from the content and the extension by default. */

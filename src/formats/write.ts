@@ -1,6 +1,6 @@
 import { composition } from "../components/composition.ts";
-import { ProductLimitError } from "../model/compose.ts";
 import { createModel, type ModelDocument, toDocument } from "../model/index.ts";
+import { isOutOfStates } from "../work/index.ts";
 import { FormatError } from "./errors.ts";
 import { withCasesMerged } from "./event-cases.ts";
 import { writeDot } from "./writers/dot.ts";
@@ -47,7 +47,7 @@ export function writeModel(
       try {
         full = composition({ ...model, properties: [] }, { maxStates });
       } catch (error) {
-        if (!(error instanceof ProductLimitError)) throw error;
+        if (!isOutOfStates(error)) throw error;
         throw new FormatError(
           `the ${format} format needs the plant as one automaton, and ${error.message}; raise --max-states`,
         );

@@ -117,7 +117,7 @@ export function cubeOf(plant: Components, condition: Condition): Cube {
   const cube = new Map<number, number[]>();
   for (const [name, states] of clausesOf(condition)) {
     const at = plant.componentIndex.get(name) as number;
-    const ids = new Set(states.map((state) => stateId(plant.components[at].model, state)));
+    const ids = new Set(states.map((state) => plant.components[at].model.stateNames.find(state)));
     cube.set(
       at,
       [...ids].sort((one, other) => one - other),

@@ -46,8 +46,14 @@ export function quote(name: string): string {
   return escapeControls(JSON.stringify(shown));
 }
 
+/** Not by `toLocaleString`, whose first call would add a third to the command's start. */
+export const figure = (count: number): string =>
+  Number.isSafeInteger(count)
+    ? String(count).replace(/\B(?=(\d{3})+$)/g, ",")
+    : count.toLocaleString("en-US");
+
 export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+  `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
   // Cut short, so that a huge name cannot make an error message slow.

@@ -3,7 +3,7 @@ export { createModel, MAX_COMPONENTS } from "./create.ts";
 export { difference } from "./difference.ts";
 export * from "./document.ts";
 export type * from "./edit.ts";
-export { ModelError, nearestName, quote, unknownName } from "./errors.ts";
+export { counted, escapeControls, figure, ModelError, nearestName, quote, unknownName } from "./errors.ts";
 export * from "./model.ts";
 export { exactName, freshName } from "./names.ts";
 export { changedIds, type Pages, recordAt } from "./pages.ts";
@@ -17,6 +17,7 @@ export {
   secretConditions,
 } from "./properties.ts";
 export { documentSchema, editSchema, propertySchema } from "./schema.ts";
+export * from "./secret.ts";
 export {
   initialConditions,
   initialSet,

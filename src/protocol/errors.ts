@@ -14,6 +14,7 @@ export const ERROR_CODES = [
   "key-expired",
   "impossible-event",
   "deleted",
+  "cancelled",
   "slow-consumer",
   "limit",
   "rate-limited",
@@ -62,3 +63,5 @@ export const CLOSE_CODES = {
 } as const;
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+export const runEnded = (): RequestError => new RequestError("unknown-subscription", "the run has ended");

@@ -1,5 +1,5 @@
-import type { TrackedStep } from "../analysis/tracking/index.ts";
-import type { Suggestions } from "../enforcement/repairs/index.ts";
+import type { TrackedStep } from "../attacker/index.ts";
+import type { Suggestions } from "../enforcement/repairs/repair.ts";
 import type { Enforcement } from "../enforcement/result.ts";
 import type { CheckedEdit, FullDocument } from "../model/index.ts";
 import type { SemigroupProgress, Verdict } from "../question/verdict.ts";
@@ -71,6 +71,7 @@ export interface Answers {
   list: { type: "models"; models: ModelSummary[] };
   subscribe: Ack & { epoch?: string };
   unsubscribe: { type: "ack" };
+  cancel: { type: "ack" };
   whatIf: Answers["check"];
   suggest: { type: "repairs"; revision: number } & Suggestions;
   enforce: { type: "enforcement"; revision: number } & Enforcement;

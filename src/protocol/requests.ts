@@ -66,6 +66,7 @@ const SCHEMAS = [
     tagged: flag,
   }),
   request("unsubscribe", { model: model.optional(), subscription: z.number().optional() }),
+  request("cancel", { request: z.number() }),
   request("whatIf", { ...query, edits }),
   request("suggest", {
     ...query,

@@ -11,6 +11,7 @@ export const PARTS = {
     models: "frame",
     changed: "frame",
     ifKnown: "outcome",
+    step: "step",
   },
   /** A `repairs` frame, and whatever in a query's answer may be undecided. */
   outcome: {
@@ -23,6 +24,7 @@ export const PARTS = {
   document: { components: "component", properties: "property" },
   edit: { model: "document", component: "component", property: "property" },
   verdict: { witness: "witness", stats: "stats" },
+  step: { properties: "step" },
   component: {},
   property: {},
   witness: {},
@@ -55,6 +57,8 @@ export const ADDITIONS = [
   { since: 2, part: "frame", key: "limit", earlier: "omit" },
   { since: 2, part: "outcome", key: "limit", earlier: "omit" },
   { since: 2, part: "outcome", key: "reason", earlier: "omit" },
+  { since: 2, part: "step", key: "parts", earlier: "omit" },
+  { since: 2, part: "step", key: "originsSize", earlier: "omit" },
 ] as const satisfies readonly Addition[];
 
 /** That of a client that states none. */

@@ -10,7 +10,7 @@ import {
   recordAt,
 } from "../model/index.ts";
 import { placeIn } from "../model/sorted.ts";
-import { QuestionTooLarge } from "./limits.ts";
+import { OutOfBudget } from "../work/index.ts";
 import { type ArcSink, labelOf, type Monitor } from "./question.ts";
 
 /** Flat triples: source, label, target. The graph counts repeats, since hidden events share one label. */
@@ -58,7 +58,7 @@ export function forEachArc(view: View, emit: ArcSink): void {
 /**
  * How the graph differs between two views with the same ids and layers. `touched` lists the states whose
  * records differ; the others are looked at only if the monitor or the label of an event changed.
- * Throws `QuestionTooLarge` once the lists take `maxBytes`.
+ * Throws `OutOfBudget` once the lists take `maxBytes`.
  */
 export function arcChanges(
   before: View,
@@ -70,7 +70,7 @@ export function arcChanges(
   const relabelled = relabelledEvents(before.model, after.model);
   const compared = before.monitor === after.monitor ? touched : statesToCompare(before, after, touched);
   const checkSize = () => {
-    if (8 * (changes.added.length + changes.removed.length) > maxBytes) throw new QuestionTooLarge();
+    if (8 * (changes.added.length + changes.removed.length) > maxBytes) throw new OutOfBudget();
   };
   for (const state of compared) {
     if (before.monitor === after.monitor) compareLinks(before.model, after, state, changes);

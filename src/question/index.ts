@@ -1,5 +1,4 @@
 export * from "./arcs.ts";
-export * from "./limits.ts";
 export * from "./lower.ts";
 export * from "./question.ts";
 export * from "./regions.ts";

@@ -1,7 +1,9 @@
 import { type Behaviour, behaviourStates, type Model } from "../model/index.ts";
 import { append } from "../model/lists.ts";
-import { MAX_COMPLEMENT_STATES, QuestionTooLarge } from "./limits.ts";
-import type { Block, Monitor, Question } from "./question.ts";
+import { OutOfBudget } from "../work/index.ts";
+import { MAX_COMPLEMENT_STATES } from "../work/limits.ts";
+import { LayeredMonitor } from "./monitor.ts";
+import type { Block, LayerMove, Question } from "./question.ts";
 import { allBut, ascending, only } from "./regions.ts";
 
 /** A behaviour in numbers. */
@@ -33,7 +35,7 @@ function complement(acceptor: Acceptor): Acceptor {
   const ids = new Map<string, number>();
   const intern = (subset: number[]) => {
     if (!ids.has(subset.join())) ids.set(subset.join(), subsets.push(subset) - 1);
-    if (subsets.length > MAX_COMPLEMENT_STATES) throw new QuestionTooLarge("complement");
+    if (subsets.length > MAX_COMPLEMENT_STATES) throw new OutOfBudget("memory", "complement");
     return ids.get(subset.join()) as number;
   };
   const [start, sink] = [intern(acceptor.initial), intern([])];
@@ -56,13 +58,29 @@ function complement(acceptor: Acceptor): Acceptor {
   };
 }
 
-/** The secret and the nonsecret behaviour. May throw `QuestionTooLarge`. */
+/** The secret and the nonsecret behaviour. May throw `OutOfBudget`. */
 export function acceptorsOf(model: Model, secret: Behaviour, nonsecret: Behaviour | undefined): Acceptor[] {
   const acceptor = toAcceptor(model, secret);
   return [acceptor, nonsecret ? toAcceptor(model, nonsecret) : complement(acceptor)];
 }
 
-/** Language-based opacity: the layers are the states of the two behaviours, run beside the plant. */
+/** Its layers are the states of the two behaviours, which run beside the plant. */
+class LanguageMonitor extends LayeredMonitor {
+  private readonly byEvent: LayerMove[][] = [];
+
+  constructor(private readonly sides: { acceptor: Acceptor; offset: number }[]) {
+    super();
+    this.layers = sides[0].acceptor.size + sides[1].acceptor.size;
+  }
+
+  movesAlong(event: number): readonly LayerMove[] {
+    this.byEvent[event] ??= this.sides.flatMap(({ acceptor: { moves, otherwise }, offset }) =>
+      (moves.get(event) ?? otherwise).map(([from, to]): LayerMove => [from + offset, to + offset]),
+    );
+    return this.byEvent[event];
+  }
+}
+
 export function languageQuestion(
   model: Model,
   initial: readonly number[],
@@ -70,22 +88,11 @@ export function languageQuestion(
   nonsecretBehaviour: Behaviour | undefined,
 ): Question {
   const [secret, nonsecret] = acceptorsOf(model, secretBehaviour, nonsecretBehaviour);
-  const layers = secret.size + nonsecret.size;
   const sides = [
     { acceptor: secret, offset: 0 },
     { acceptor: nonsecret, offset: secret.size },
   ];
-  const monitor: Monitor = {
-    layers,
-    transitionArcs(from, event, label, to, emit) {
-      for (const { acceptor, offset } of sides) {
-        for (const [source, target] of acceptor.moves.get(event) ?? acceptor.otherwise) {
-          emit(from * layers + offset + source, label, to * layers + offset + target);
-        }
-      }
-    },
-    stateArcs() {},
-  };
+  const monitor = new LanguageMonitor(sides);
   const [secretBlock, nonsecretBlock] = sides.map(({ acceptor, offset }): Block => {
     const shifted = (states: number[]) => states.map((state) => state + offset);
     return { from: only(initial, shifted(acceptor.initial)), to: allBut([], shifted(acceptor.marked)) };

@@ -7,7 +7,7 @@ import { stepQuestion } from "./steps.ts";
 
 /**
  * The question that a property of `model` stands for. It depends on the property and the initial states
- * alone, so it outlives edits to transitions, events and other states. May throw `QuestionTooLarge`.
+ * alone, so it outlives edits to transitions, events and other states. May throw `OutOfBudget`.
  */
 export function lower(model: Model, property: Property): Question {
   // Such a model has no states of its own, so every property would seem opaque.
@@ -28,10 +28,9 @@ export function lower(model: Model, property: Property): Question {
   const ids = (names: readonly string[]) => ascending(names.map((name) => model.stateNames.find(name)));
   const secret = only(ids(property.secret));
   const nonsecret = property.nonsecret ? only(ids(property.nonsecret)) : allBut(secret.states);
-  if (property.kind === "k-step" || property.kind === "infinite-step") {
-    const k = property.kind === "k-step" ? property.k : Number.POSITIVE_INFINITY;
-    return stepQuestion(initial, secret, nonsecret, k, property.variant ?? "separate-type2");
-  }
+  if (property.kind === "k-step") return stepQuestion(initial, secret, nonsecret, property);
+  if (property.kind === "infinite-step")
+    return stepQuestion(initial, secret, nonsecret, { variant: property.variant });
   const [secretBlock, nonsecretBlock] = [secret, nonsecret].map((region) =>
     property.kind === "current-state"
       ? { from: only(initial), to: region }

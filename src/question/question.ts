@@ -1,4 +1,4 @@
-import { eventIds, isObservable, type Model, seenId } from "../model/index.ts";
+import { eventIds, eventName, isObservable, type Model, seenId } from "../model/index.ts";
 import { SILENT } from "./labels.ts";
 
 export { MARKER, SILENT } from "./labels.ts";
@@ -38,16 +38,28 @@ export const eventOfLabel = (label: number): number => label - 2;
 export const labelOf = (model: Model, event: number): number =>
   isObservable(model, event) ? labelOfEvent(seenId(model, event)) : SILENT;
 
+export const seenText = (model: Model, label: number): string => eventName(model, eventOfLabel(label));
+/** The reverse. For a text that the model does not know, it is a label that no arc has. */
+export const labelSeenAs = (model: Model, seen: string): number =>
+  model.eventNames.find(seen) < 0 ? -1 : labelOfEvent(model.eventNames.find(seen));
+
 /** The labels that the attacker can see, each once. */
 export const seenLabels = (model: Model): number[] =>
   [...new Set(eventIds(model).map((event) => labelOf(model, event)))].filter((label) => label !== SILENT);
 
 export type ArcSink = (source: number, label: number, target: number) => void;
 
+/** Leads from one layer to another, perhaps only into (or at) the states of `guard`. */
+export type LayerMove = readonly [from: number, to: number, guard?: Region];
+
 /** Says which arcs of the question's graph each part of the model stands for. */
 export interface Monitor {
   readonly layers: number;
-  /** `label` is `labelOf` the event. */
+  /** The moves that are taken in place: writing the marker, and silently. */
+  readonly marks: readonly LayerMove[];
+  readonly slips: readonly LayerMove[];
+  /** Those taken along a transition. `label` is `labelOf` its event. */
+  movesAlong(event: number, label: number): readonly LayerMove[];
   transitionArcs(from: number, event: number, label: number, to: number, emit: ArcSink): void;
   /** Arcs that change layer while the plant stays in `state`. */
   stateArcs(state: number, emit: ArcSink): void;
@@ -58,6 +70,9 @@ export interface Monitor {
 /** The monitor of the pair notions. */
 export const PLAIN: Monitor = {
   layers: 1,
+  marks: [],
+  slips: [],
+  movesAlong: () => [[0, 0]],
   transitionArcs(from, _event, label, to, emit) {
     emit(from, label, to);
   },

@@ -1,26 +1,21 @@
 import type { Variant } from "../model/index.ts";
-import { type ArcSink, MARKER, type Monitor, type Question, type Region, SILENT } from "./question.ts";
-import { allBut, differingStates, holdsState, only } from "./regions.ts";
+import { LayeredMonitor } from "./monitor.ts";
+import { type LayerMove, type Monitor, type Question, type Region, SILENT } from "./question.ts";
+import { allBut, differingStates, only } from "./regions.ts";
 
-/** Leads from one layer to another, perhaps only into (or at) the states of `guard`. */
-type Move = readonly [from: number, to: number, guard?: Region];
-
-class StepMonitor implements Monitor {
-  layers = 0;
+class StepMonitor extends LayeredMonitor {
   /** Taken along the plant's observable transitions. */
-  readonly seen: Move[] = [];
+  readonly seen: LayerMove[] = [];
   /** Taken along the plant's unobservable transitions. */
-  readonly unseen: Move[] = [];
-  /** Taken in place, writing the marker. */
-  readonly marks: Move[] = [];
-  /** Taken in place, silently. */
-  readonly slips: Move[] = [];
+  readonly unseen: LayerMove[] = [];
 
   /** Two monitors of one `shape` differ in their guards alone. */
   constructor(
     private readonly shape: string,
     private readonly guards: readonly Region[],
-  ) {}
+  ) {
+    super();
+  }
 
   statesUnlike(other: Monitor): number[] | undefined {
     if (!(other instanceof StepMonitor) || other.shape !== this.shape) return undefined;
@@ -44,20 +39,8 @@ class StepMonitor implements Monitor {
     return layers;
   }
 
-  transitionArcs(from: number, _event: number, label: number, to: number, emit: ArcSink): void {
-    this.arcs(label === SILENT ? this.unseen : this.seen, from, label, to, emit);
-  }
-
-  stateArcs(state: number, emit: ArcSink): void {
-    this.arcs(this.marks, state, MARKER, state, emit);
-    this.arcs(this.slips, state, SILENT, state, emit);
-  }
-
-  private arcs(moves: Move[], from: number, label: number, to: number, emit: ArcSink): void {
-    for (const [source, target, guard] of moves) {
-      if (!guard || holdsState(guard, to))
-        emit(from * this.layers + source, label, to * this.layers + target);
-    }
+  movesAlong(_event: number, label: number): readonly LayerMove[] {
+    return label === SILENT ? this.unseen : this.seen;
   }
 }
 
@@ -70,8 +53,7 @@ export function stepQuestion(
   initial: readonly number[],
   secret: Region,
   nonsecret: Region,
-  k: number,
-  variant: Variant,
+  { k = Number.POSITIVE_INFINITY, variant = "separate-type2" }: { k?: number; variant?: Variant },
 ): Question {
   const monitor = new StepMonitor(`${variant} ${k}`, [secret, nonsecret]);
   const secretStart = monitor.layer("all");
@@ -80,12 +62,12 @@ export function stepQuestion(
   if (joint) {
     const notYet = monitor.counter(k);
     monitor.marks.push([secretStart, notYet[0]]);
-    monitor.slips.push(...notYet.map((layer, count): Move => [layer, exposed[count], secret]));
+    monitor.slips.push(...notYet.map((layer, count): LayerMove => [layer, exposed[count], secret]));
   } else monitor.marks.push([secretStart, exposed[0], secret]);
 
   const free = monitor.layer("all");
   let nonsecretStart = free;
-  let markedIn: Move = [free, free, nonsecret];
+  let markedIn: LayerMove = [free, free, nonsecret];
   if (variant.endsWith("type1")) {
     // The whole period must be nonsecret, so this layer is entered only as a period begins.
     const clean = monitor.layer("unseen", nonsecret);

@@ -1,5 +1,5 @@
 import type { Transition } from "../model/document.ts";
-import type { Limit } from "./limits.ts";
+import type { Limit } from "../work/limits.ts";
 
 export type Status = "opaque" | "leaky" | "unknown" | "checking";
 
@@ -75,13 +75,6 @@ export interface Verdict {
   limit?: Limit;
   stats: Stats;
   semigroup?: SemigroupProgress;
-}
-
-export interface Budget {
-  /** Unlimited by default. */
-  timeMs?: number;
-  /** For the tables of one property's searches; 512 by default. */
-  memoryMb?: number;
 }
 
 export const isDecided = ({ status }: Verdict): boolean => status === "opaque" || status === "leaky";

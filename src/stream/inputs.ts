@@ -1,4 +1,5 @@
 import { defer, map, type Observable, share } from "rxjs";
+import { Deque } from "../model/deque.ts";
 import {
   type Batch,
   checkedBatch,
@@ -7,7 +8,6 @@ import {
   type Name,
   toDocument,
 } from "../model/index.ts";
-import { Deque } from "../verifier/deque.ts";
 import { Verifier, type VerifierOptions } from "../verifier/verifier.ts";
 
 /**

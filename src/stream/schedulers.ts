@@ -1,13 +1,13 @@
 import { type SchedulerAction, type SchedulerLike, Subscription } from "rxjs";
-import { Deque } from "../verifier/deque.ts";
+import { Deque } from "../model/deque.ts";
 
-type Task = () => void;
+type Action = () => void;
 
 /** Unlike a timer, `setImmediate` adds no delay; browsers lack it. */
-const nextTurn = (task: Task) => void (globalThis.setImmediate ?? setTimeout)(task);
+const nextTurn = (task: Action) => void (globalThis.setImmediate ?? setTimeout)(task);
 
 /** A scheduler that hands each task to `enqueue` once its delay is over. */
-function schedulerOf(enqueue: (task: Task) => void): SchedulerLike {
+function schedulerOf(enqueue: (task: Action) => void): SchedulerLike {
   return {
     now: () => performance.now(),
     schedule<T>(work: (this: SchedulerAction<T>, state: T) => void, firstDelay?: number, firstState?: T) {
@@ -33,7 +33,7 @@ export const eventLoopScheduler = schedulerOf(nextTurn);
  * run in order, and only while the schedulers before it have none.
  */
 export function prioritySchedulers(count: number): SchedulerLike[] {
-  const queues = Array.from({ length: count }, () => new Deque<Task>());
+  const queues = Array.from({ length: count }, () => new Deque<Action>());
   let waiting = 0;
   const turn = () => {
     if (--waiting > 0) nextTurn(turn);

@@ -1,5 +1,5 @@
 import { Observable, type OperatorFunction, takeWhile } from "rxjs";
-import { RunTracker, type TrackedStep, type TrackerOptions } from "../analysis/tracking/index.ts";
+import { RunTracker, type TrackedStep, type TrackerOptions } from "../attacker/index.ts";
 import { type Batch, type ModelDocument, ModelError, type Name } from "../model/index.ts";
 import type { Verifier } from "../verifier/verifier.ts";
 import { inputsOf, PendingBatch, verifierFactory } from "./inputs.ts";

@@ -5,9 +5,10 @@ import {
   type Subscriber,
   type Subscription,
 } from "rxjs";
-import type { Budget, Status } from "../question/index.ts";
-import { Deque } from "../verifier/deque.ts";
+import { Deque } from "../model/deque.ts";
+import type { Status } from "../question/index.ts";
 import type { NarrowVerdict, Verifier } from "../verifier/verifier.ts";
+import type { Budget } from "../work/index.ts";
 import { eventLoopScheduler } from "./schedulers.ts";
 
 export interface LiveOptions {

@@ -8,10 +8,11 @@ import {
   startWith,
   tap,
 } from "rxjs";
+import { Deque } from "../model/deque.ts";
 import type { Batch, ModelDocument, Name } from "../model/index.ts";
-import type { Budget, Verdict } from "../question/index.ts";
-import { Deque } from "../verifier/deque.ts";
+import type { Verdict } from "../question/index.ts";
 import type { NarrowVerdict, Verifier, VerifierOptions } from "../verifier/verifier.ts";
+import type { Budget } from "../work/index.ts";
 import { inputsOf, PendingBatch, perSource, verifierFactory } from "./inputs.ts";
 import { type LiveOptions, type Report, verifyLive } from "./verify-live.ts";
 

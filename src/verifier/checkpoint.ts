@@ -1,4 +1,4 @@
-import type { SavedProof } from "../engine/proof/saved.ts";
+import type { SavedCheck, SavedFocuses } from "../flat/check.ts";
 import type { Numbering } from "../model/create.ts";
 
 /*
@@ -9,20 +9,6 @@ import type { Numbering } from "../model/create.ts";
 const MAGIC = 0x50435756;
 const VERSION = 1;
 const PREAMBLE_WORDS = 4;
-
-export interface SavedCheck extends SavedProof {
-  readonly property: string;
-  readonly layers: number;
-  readonly strategy: string;
-  readonly freshWork: number;
-  readonly simulation?: Int32Array;
-}
-
-/** For a plant of components: the names in each focus. */
-export interface SavedFocuses {
-  readonly property: string;
-  readonly focuses: readonly (readonly string[])[];
-}
 
 export interface Checkpoint {
   readonly numbering: Numbering;

@@ -1,39 +1,12 @@
-import type { Certificate } from "../certificates/certificate.ts";
 import { compose } from "../components/composition.ts";
-import { Graph } from "../engine/graph.ts";
-import type { Answer } from "../engine/solver.ts";
-import { hasComponents, type Model, type Property, recordAt } from "../model/index.ts";
-import { arcChanges, PLAIN, type Verdict } from "../question/index.ts";
-import type { Checkpoint, SavedCheck, SavedFocuses } from "./checkpoint.ts";
-import { PlantCheck, type PlantOptions } from "./plant-check.ts";
-import { PropertyCheck, type Shared, type Step } from "./property-check.ts";
+import type { Check } from "../flat/check.ts";
+import { PropertyCheck } from "../flat/property-check.ts";
+import { type ModelChange, SharedGraph } from "../flat/shared-graph.ts";
+import { hasComponents, type Model, type Property } from "../model/index.ts";
+import { PlantCheck, type PlantOptions } from "../plants/plant-check.ts";
+import type { Task } from "../work/index.ts";
+import type { Checkpoint } from "./checkpoint.ts";
 import { Semigroup } from "./semigroup.ts";
-
-/** Elementary steps between looks at the clock: about a fifth of a millisecond. */
-const TURN = 40_000;
-
-/** Keeps one property in step with the model. */
-export interface Check {
-  readonly property: Property;
-  readonly answer: Pick<Answer, "status">;
-  readonly decided: boolean;
-  readonly bytes: number;
-  timeMs: number;
-  follow(step: Step, property: Property): void;
-  /** Call the result once the model is back at this revision, to have its answer and its figures back too. */
-  bookmark(): () => void;
-  /** Takes up again what a decided property had to leave out under a smaller budget. */
-  allow?(memoryBytes: number): void;
-  /** Takes one turn of about `allowance` elementary steps. */
-  run(allowance: number, memoryBytes: number): void;
-  /** If `outOfTime`, an undecided property is unknown rather than still being checked. */
-  verdict(revision: number, outOfTime: boolean): Verdict;
-  /** Of an opaque property. */
-  certificate(memoryBytes: number): Certificate;
-  save(): SavedCheck | SavedFocuses | undefined;
-  /** Whether it could be taken up. The next turns check it against the present model. */
-  restore(saved: SavedCheck | SavedFocuses): boolean;
-}
 
 /** All that is derived from a model, for as long as its names keep their ids. */
 export class Checks {
@@ -43,9 +16,7 @@ export class Checks {
   list: Check[];
   /** Of properties that a what-if has removed, and will put back. */
   private suspended: Check[] = [];
-  private readonly shared: Shared;
-  /** The model's own graph. Properties with a monitor never ask for it. */
-  private graph: Graph | undefined;
+  private readonly graph: SharedGraph;
   private composition: Checks | undefined;
 
   constructor(
@@ -53,13 +24,13 @@ export class Checks {
     private readonly options: PlantOptions,
     private readonly semigroupMemoryMb?: number,
   ) {
-    const graph = () => {
-      this.graph ??= new Graph({ model: this.model, monitor: PLAIN });
-      return this.graph;
-    };
-    this.semigroup = new Semigroup(model, graph, { memoryMb: semigroupMemoryMb });
-    this.shared = { graph, closure: this.semigroup, options };
+    this.graph = new SharedGraph(model);
+    this.semigroup = new Semigroup(model, () => this.graph.get(), { memoryMb: semigroupMemoryMb });
     this.list = model.properties.map((property) => this.checkOf(property));
+  }
+
+  get isFlat(): boolean {
+    return !hasComponents(this.model);
   }
 
   /** Of the properties' tables. */
@@ -68,7 +39,8 @@ export class Checks {
   }
 
   /** The semigroup of a plant needs its parallel composition, which is built anew for each revision. */
-  composedSemigroup(): Semigroup {
+  get wholeSemigroup(): Semigroup {
+    if (this.isFlat) return this.semigroup;
     this.composition ??= new Checks(
       compose({ ...this.model, properties: [] }),
       this.options,
@@ -79,38 +51,32 @@ export class Checks {
 
   /** Moves to a model with the same ids. A `tentative` move keeps the work of the properties it drops. */
   follow(after: Model, touchedStates: readonly number[], tentative = false): void {
-    const before = this.model;
-    const changes = arcChanges(
-      { model: before, monitor: PLAIN },
-      { model: after, monitor: PLAIN },
-      touchedStates,
-    );
-    const isInitial = (model: Model, state: number) => recordAt(model.states, state)?.initial === true;
-    const initialChanged = touchedStates.some(
-      (state) => isInitial(before, state) !== isInitial(after, state),
-    );
-    const step: Step = { before, after, touchedStates, changes, initialChanged };
+    const step = this.graph.follow(after, touchedStates);
+    const [{ before }, wasFlat] = [step, this.isFlat];
     this.model = after;
-    this.graph?.update(changes, after.stateNames.size);
-    this.semigroup.update(after, changes);
+    this.semigroup.update(after, step.changes);
     this.composition = undefined;
-    if (hasComponents(before) !== hasComponents(after)) [this.list, this.suspended] = [[], []];
+    if (this.isFlat !== wasFlat) [this.list, this.suspended] = [[], []];
     if (after.properties === before.properties && this.list.length > 0)
       for (const check of this.list) check.follow(step, check.property);
     else this.matchProperties(step, tentative);
   }
 
   /** Gives the undecided properties turns until `sliceMs` are over, and each at least one. */
-  work(sliceMs: number, memoryBytes: number): void {
+  *work(sliceMs: number, memoryBytes: number): Task<void> {
     for (const check of this.list) check.allow?.(memoryBytes);
     let now = performance.now();
     const deadline = now + sliceMs;
     for (let round = 0, busy = true; busy && (round === 0 || now < deadline); round++) {
+      if (round > 0) {
+        yield;
+        now = performance.now();
+      }
       busy = false;
       for (const check of this.list) {
         if (check.decided || (round > 0 && check.answer.status === "memory")) continue;
         const started = now;
-        check.run(TURN, memoryBytes);
+        check.run(memoryBytes);
         now = performance.now();
         check.timeMs += now - started;
         busy ||= !check.decided;
@@ -135,12 +101,12 @@ export class Checks {
   }
 
   private checkOf(property: Property): Check {
-    const { model } = this;
-    if (!hasComponents(model)) return new PropertyCheck(model, property, this.shared);
-    return new PlantCheck(model, property, this.options, (flat, options) => new Checks(flat, options));
+    const { model, graph, semigroup, options } = this;
+    if (this.isFlat) return new PropertyCheck(property, { graph, closure: semigroup, options });
+    return new PlantCheck(model, property, options);
   }
 
-  private matchProperties(step: Step, tentative: boolean): void {
+  private matchProperties(step: ModelChange, tentative: boolean): void {
     const unmatched = new Map([...this.list, ...this.suspended].map((check) => [check.property.name, check]));
     this.list = step.after.properties.map((property) => {
       const check = unmatched.get(property.name);

@@ -1,5 +1,5 @@
+import { type Bounds, Deque } from "../model/deque.ts";
 import type { CheckedEdit } from "../model/index.ts";
-import { type Bounds, Deque } from "./deque.ts";
 
 /** What made a revision. */
 export type Cause = "edit" | "undo" | "redo";
@@ -8,16 +8,16 @@ export type Cause = "edit" | "undo" | "redo";
 export const isUndoable = (edits: readonly CheckedEdit[]): boolean =>
   edits.some(({ op }) => op !== "setPosition");
 
-/** The batches that undo and redo a model's latest changes, in whatever form `Step` holds them. */
-export class History<Step> {
+/** The batches that undo and redo a model's latest changes, in whatever form `Undoing` holds them. */
+export class History<Undoing> {
   constructor(
-    private readonly bounds: Bounds<Step>,
+    private readonly bounds: Bounds<Undoing>,
     readonly undo = new Deque(bounds),
     public redo = new Deque(bounds),
   ) {}
 
   /** Takes note of a revision: of the edits that took effect, and the step that leads back. */
-  record(cause: Cause, edits: readonly CheckedEdit[], inverse: Step): void {
+  record(cause: Cause, edits: readonly CheckedEdit[], inverse: Undoing): void {
     if (cause !== "edit") {
       this[cause].pop();
       this[cause === "undo" ? "redo" : "undo"].push(inverse);
@@ -27,7 +27,7 @@ export class History<Step> {
     }
   }
 
-  copy(): History<Step> {
+  copy(): History<Undoing> {
     return new History(this.bounds, this.undo.copy(), this.redo.copy());
   }
 }

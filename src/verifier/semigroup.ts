@@ -20,13 +20,13 @@ import {
 } from "../model/index.ts";
 import {
   type ArcChanges,
-  type Budget,
   eventOfLabel,
   labelOfEvent,
   type Question,
   type SemigroupProgress,
   seenLabels,
 } from "../question/index.ts";
+import type { Budget } from "../work/index.ts";
 
 export type { SemigroupCounters };
 
@@ -94,7 +94,7 @@ export class Semigroup {
     return this.closure?.bytes ?? 0;
   }
 
-  /** Takes note of a revision. The graph has already changed. */
+  /** @deprecated For the verifier alone. Takes note of a revision. The graph has already changed. */
   update(model: Model, changes: ArcChanges): void {
     const before = this.model;
     this.model = model;
@@ -111,7 +111,7 @@ export class Semigroup {
     return true;
   }
 
-  /** A fixed few steps, which complete the closure of a small model. On other models it does nothing. */
+  /** @deprecated For the verifier alone. A fixed few steps, which complete the closure of a small model. On other models it does nothing. */
   nudge(): void {
     const { stateCount, eventCount, transitionCount } = this.model;
     if (
@@ -169,6 +169,7 @@ export class Semigroup {
    * Answers a question of one layer from a complete closure: "opaque", or a leaking word as
    * labels. Undefined if the closure is incomplete, or after about `work` steps; asking again
    * goes on from there.
+   * @deprecated For the verifier alone.
    */
   decide(question: Question, work = Number.POSITIVE_INFINITY): number[] | "opaque" | undefined {
     const { closure } = this;
@@ -178,12 +179,12 @@ export class Semigroup {
     return scan.run(work);
   }
 
-  /** For a checkpoint. Empty if the closure is incomplete or large. */
+  /** @deprecated For the verifier alone. For a checkpoint. Empty if the closure is incomplete or large. */
   save(): Int32Array[] {
     return this.closure?.save() ?? [];
   }
 
-  /** Takes over a saved closure of this or another revision, to be re-checked. False if it is of no use. */
+  /** @deprecated For the verifier alone. Takes over a saved closure of this or another revision, to be re-checked. False if it is of no use. */
   restore(saved: readonly Int32Array[]): boolean {
     const closure = new Closure(this.graph());
     if (!closure.restore(saved)) return false;

@@ -1,11 +1,10 @@
 import type { Certificate } from "../certificates/certificate.ts";
+import { Deque } from "../model/deque.ts";
 import {
   applyEdits,
   type Batch,
   type CheckedEdit,
-  createModel,
   type FullDocument,
-  hasComponents,
   type Model,
   type ModelDocument,
   quote,
@@ -14,21 +13,13 @@ import {
   unknownName,
 } from "../model/index.ts";
 import { copyOfEdit } from "../model/parse.ts";
-import { chooseProperty } from "../model/subject.ts";
-import {
-  ALGORITHMS,
-  type Algorithm,
-  type Budget,
-  MAX_MEMORY_BYTES,
-  type Status,
-  type Verdict,
-  type Witness,
-} from "../question/index.ts";
+import { asModel, chooseProperty } from "../model/subject.ts";
+import type { PlantMethod } from "../plants/search.ts";
+import { ALGORITHMS, type Algorithm, type Status, type Verdict, type Witness } from "../question/index.ts";
+import { type Budget, DEFAULT_MEMORY_MB, finish, MAX_MEMORY_BYTES, type Task } from "../work/index.ts";
 import { decodeCheckpoint, encodeCheckpoint } from "./checkpoint.ts";
 import { Checks } from "./checks.ts";
-import { Deque } from "./deque.ts";
 import { type Cause, History } from "./history.ts";
-import type { PlantMethod } from "./plant-search.ts";
 import type { Semigroup } from "./semigroup.ts";
 
 export interface VerifierOptions {
@@ -65,7 +56,6 @@ export type NarrowVerdict<V extends Verdict = Verdict> = V &
 /** There, compiling may break a Content Security Policy, which is reported even if the error is caught. */
 const IS_PAGE = "SecurityPolicyViolationEvent" in globalThis;
 const DEFAULT_HISTORY = 1000;
-const DEFAULT_MEMORY_MB = 512;
 
 function amount(name: string, value: number | undefined, fallback: number): number {
   if (value === undefined) return fallback;
@@ -89,7 +79,7 @@ export class Verifier {
 
   /** Validates and indexes; searches nothing. Throws a `ModelError` for a bad document. */
   constructor(
-    document: ModelDocument = {},
+    document: ModelDocument | Model = {},
     private readonly options: VerifierOptions = {},
   ) {
     if (!ALGORITHMS.includes(options.algorithm ?? "auto")) {
@@ -97,13 +87,14 @@ export class Verifier {
     }
     const saved = options.checkpoint && decodeCheckpoint(options.checkpoint);
     this.options = { ...options, checkpoint: undefined };
-    const model = createModel(document, saved?.numbering);
+    const model = asModel(document, saved?.numbering);
     const kept = { maxLength: amount("history", options.history, DEFAULT_HISTORY) };
     this.present = { model, revision: amount("revision", options.revision, 0) };
     this.past = new Deque(kept);
     this.history = new History(kept);
-    const { checks } = this;
-    this.restored = saved !== undefined && checks.restore(saved);
+    // A model is valid already, and is indexed when it is first searched.
+    const checks = model === document ? undefined : this.checks;
+    this.restored = saved !== undefined && checks?.restore(saved) === true;
   }
 
   get revision(): number {
@@ -119,7 +110,7 @@ export class Verifier {
    * components needs its parallel composition, and throws a `ModelError` if that is too large.
    */
   get semigroup(): Semigroup {
-    return hasComponents(this.model) ? this.checks.composedSemigroup() : this.checks.semigroup;
+    return this.checks.wholeSemigroup;
   }
 
   get canUndo(): boolean {
@@ -172,8 +163,12 @@ export class Verifier {
 
   /** The verdicts, in property order. What the budget leaves `unknown`, a later call resumes. */
   settle(budget: Budget = {}): NarrowVerdict[] {
-    const { checks } = this;
-    checks.work(timeOf(budget), bytesOf(budget));
+    return finish(this.settling(budget));
+  }
+
+  /** @internal `settle` as a task. The verifier must be left alone until it has ended. */
+  *settling(budget: Budget): Task<NarrowVerdict[]> {
+    yield* this.checks.work(timeOf(budget), bytesOf(budget));
     return this.verdicts(true);
   }
 
@@ -184,12 +179,17 @@ export class Verifier {
   advance(sliceMs: number, budget: Budget = {}): NarrowVerdict[] {
     const { checks } = this;
     const timeLeft = () => checks.list.reduce((left, check) => left - check.timeMs, timeOf(budget));
-    checks.work(Math.min(sliceMs, timeLeft()), bytesOf(budget));
+    finish(checks.work(Math.min(sliceMs, timeLeft()), bytesOf(budget)));
     return this.verdicts(timeLeft() <= 0);
   }
 
   /** The verdicts that a batch would give, under the revision it would make. Commits nothing. */
   whatIf(batch: Batch, budget: Budget = {}): NarrowVerdict[] {
+    return finish(this.trying(batch, budget));
+  }
+
+  /** @internal `whatIf` as a task, likewise. */
+  *trying(batch: Batch, budget: Budget): Task<NarrowVerdict[]> {
     const [timeMs, memoryBytes] = [timeOf(budget), bytesOf(budget)];
     const { before, after, touchedStates } = transact(this.model, batch);
     const { checks } = this;
@@ -197,12 +197,14 @@ export class Verifier {
     this.derived = undefined;
     const earlier = checks.list.map((check) => check.bookmark());
     checks.follow(after, touchedStates, true);
-    checks.work(timeMs, memoryBytes);
-    const verdicts = checks.list.map((check) => check.verdict(this.revision + 1, true));
-    checks.follow(before, touchedStates);
-    for (const returnTo of earlier) returnTo();
-    this.derived = checks;
-    return verdicts as NarrowVerdict[];
+    try {
+      yield* checks.work(timeMs, memoryBytes);
+      return checks.list.map((check) => check.verdict(this.revision + 1, true) as NarrowVerdict);
+    } finally {
+      checks.follow(before, touchedStates);
+      for (const returnTo of earlier) returnTo();
+      this.derived = checks;
+    }
   }
 
   /** The proof of an opaque property, for `checkCertificate`. The name may be left out if there is only one. */
@@ -261,8 +263,7 @@ export class Verifier {
   }
 
   private verdicts(outOfTime: boolean): NarrowVerdict[] {
-    const { list, semigroup } = this.checks;
-    const isFlat = !hasComponents(this.model);
+    const { list, semigroup, isFlat } = this.checks;
     if (isFlat && list.every((check) => check.decided)) semigroup.nudge();
     return list.map((check) => {
       const verdict = check.verdict(this.revision, outOfTime);

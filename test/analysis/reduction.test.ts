@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { exportInclusion, ReductionTooLarge } from "../../src/analysis/index.ts";
+import { exportInclusion, ReductionTooLarge } from "../../src/index.ts";
 import { symmetric } from "../engine/semigroup/families.ts";
 import { lookalikeDocumentOf, runs } from "../support/arbitraries.ts";
 import { leaksAfter, oracle } from "../support/oracle.ts";

@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { describeSpecialCases, specialCases } from "../../src/analysis/index.ts";
-import { Verifier } from "../../src/index.ts";
+import { describeSpecialCases, specialCases, Verifier } from "../../src/index.ts";
 import {
   orderedMaps,
   orderedRelations,

@@ -1,8 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { checkCertificate } from "../../src/certificates/index.ts";
-import { Verifier } from "../../src/index.ts";
+import { checkCertificate, Verifier } from "../../src/index.ts";
 import { ModelError } from "../../src/model/index.ts";
 import { batchOf, documentOf, resolveBatch, runs } from "../support/arbitraries.ts";
 import { oracle } from "../support/oracle.ts";
@@ -251,7 +250,9 @@ test("the checker imports nothing from the engine, even indirectly", () => {
       files.add(new URL(path, file).href);
   }
   const rooms = [...files].map((file) => file.split("/src/").at(-1).split("/")[0]);
-  expect(new Set(rooms)).toEqual(new Set(["certificates", "components", "model", "question"]));
+  expect(new Set(rooms)).toEqual(
+    new Set(["certificates", "components", "model", "product", "question", "work"]),
+  );
   // The order of levels changes only the size of diagrams. Focuses and diagrams are the checker's own.
   const shared = [...files].filter((file) => file.includes("/src/components/"));
   expect(shared.map((file) => file.split("/").at(-1))).toEqual(["order.ts"]);

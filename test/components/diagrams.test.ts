@@ -1,8 +1,5 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Attacker } from "../../src/analysis/tracking/attacker.ts";
-import { PlantAttacker } from "../../src/analysis/tracking/plant-attacker.ts";
-import { compose } from "../../src/components/composition.ts";
 import { countStates, createModel, RunTracker } from "../../src/index.ts";
 import { runs } from "../support/arbitraries.ts";
 import { productionLine } from "../support/lines.ts";
@@ -29,31 +26,6 @@ test("a plant with more components than the call stack has room for is counted e
 
 test("a count past its budget is undefined", () => {
   expect(countStates(productionLine(1000), { memoryMb: 0.01 })).toBeUndefined();
-});
-
-test("a run is tracked with decision diagrams as it is on the composition", () => {
-  const sorted = ({ estimate, enabled, exposing, exposed }) => ({
-    exposed,
-    ...Object.fromEntries(
-      Object.entries({ estimate, enabled, exposing }).map(([key, list]) => [key, list.toSorted()]),
-    ),
-  });
-  const law = fc.property(plantOf(), fc.array(fc.nat(20), { maxLength: 6 }), (plant, choices) => {
-    delete plant.properties[0].variant;
-    const model = createModel(plant);
-    const flat = compose(model);
-    const [symbolic, explicit] = [
-      new PlantAttacker(model, model.properties),
-      new Attacker(flat, flat.properties),
-    ];
-    for (const choice of [...choices, 0]) {
-      const expected = explicit.report();
-      expect(sorted(symbolic.report())).toEqual(sorted(expected));
-      const event = expected.enabled[choice % expected.enabled.length] ?? "a";
-      expect(symbolic.take(event)).toBe(explicit.take(event));
-    }
-  });
-  fc.assert(law, runs(200));
 });
 
 test("the tracker follows a plant of any size, through edits", () => {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { THRESHOLDS } from "../../src/components/task.ts";
 import { applyEdits, checkCertificate, toDocument, Verifier } from "../../src/index.ts";
+import { THRESHOLDS } from "../../src/work/task.ts";
 import { expectAgreement, unlessRejected } from "../support/agreement.ts";
 import { KINDS, runs } from "../support/arbitraries.ts";
 import { oracle } from "../support/oracle.ts";

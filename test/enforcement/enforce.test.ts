@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { ENFORCEMENT_METHODS, enforce } from "../../src/enforcement/index.ts";
+import { ENFORCEMENT_METHODS, enforce } from "../../src/index.ts";
 import { Verifier } from "../../src/verifier/verifier.ts";
 import { isOpaque, withHidden } from "./games.ts";
 import { FORK, WIDE } from "./models.ts";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { cheapestSet } from "../../src/enforcement/hiding/hitting-set.ts";
-import { enforce } from "../../src/enforcement/index.ts";
-import { WorkBudget } from "../../src/enforcement/work-budget.ts";
+import { enforce } from "../../src/index.ts";
+import { finish } from "../../src/work/index.ts";
 import { KINDS, runs } from "../support/arbitraries.ts";
 import { isOpaque, leastHidingCost, problemOf, withHidden } from "./games.ts";
 
@@ -45,7 +45,7 @@ test("the cheapest set that meets clauses is that of trying all sets", () => {
         ({ hide, show }) =>
           hide.some((name) => set.includes(name)) || show.some((name) => !set.includes(name)),
       );
-    const found = cheapestSet(clauses, costOf, { atLeast: 0, below }, new WorkBudget({}));
+    const found = finish(cheapestSet(clauses, costOf, { atLeast: 0, below }));
     expect(found ? total(found) : below).toBe(Math.min(below, ...sets.filter(meets).map(total)));
     if (found) expect(meets(found)).toBe(true);
   });

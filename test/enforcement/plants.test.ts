@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { enforce } from "../../src/enforcement/index.ts";
+import { enforce } from "../../src/index.ts";
 import { applyEdits, createModel, toDocument } from "../../src/model/index.ts";
 import { KINDS, runs } from "../support/arbitraries.ts";
 import { plantOf, spelledOut } from "../support/plants.ts";

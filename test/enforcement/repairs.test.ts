@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { describeEffects, exposedSecrets, suggestRepairs } from "../../src/enforcement/repairs/index.ts";
+import { describeEffects, exposedSecrets, suggestRepairs } from "../../src/index.ts";
 import { applyEdits, createModel, toDocument } from "../../src/model/index.ts";
 import { Verifier } from "../../src/verifier/verifier.ts";
 import { documentOf, KINDS, propertyOf, runs } from "../support/arbitraries.ts";

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { enforce } from "../../src/enforcement/index.ts";
-import { flatDocument } from "../../src/model/flatten.ts";
+import { enforce } from "../../src/index.ts";
 import { applyEdits, createModel } from "../../src/model/index.ts";
+import { flatDocument } from "../../src/product/flatten.ts";
+import { finish } from "../../src/work/index.ts";
 import { KINDS, runs } from "../support/arbitraries.ts";
 import { witnessFault } from "../support/oracle.ts";
 import {
@@ -60,7 +61,7 @@ test.each(KINDS)("%s: allows exactly what the plain game allows, or shows why no
     expect(supervisor.events).toEqual(document.events.filter((event) => seenAs(document, event)));
     expectMostPermissive(document, nodes, allowed, result);
     if (!reduce) expect(isMinimal(supervisor.states, supervisor.transitions)).toBe(true);
-    expect(isOpaque(flatDocument(applyEdits(createModel(document), edits).after))).toBe(true);
+    expect(isOpaque(finish(flatDocument(applyEdits(createModel(document), edits).after)))).toBe(true);
   });
   fc.assert(law, runs(150));
   expect([...outcomes].sort()).toEqual(["blocking", "disables", "idle", "leak"]);

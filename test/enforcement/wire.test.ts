@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { enforce } from "../../src/enforcement/index.ts";
+import { enforce } from "../../src/index.ts";
 import { testClient, testServer } from "../server/support/harness.ts";
 import { FORK, WIDE } from "./models.ts";
 

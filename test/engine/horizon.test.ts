@@ -35,7 +35,7 @@ test("as k goes up and down between edits, verdicts agree with the definition an
       expectAgreement(document, verdicts);
       expectInvariants(verifier);
       if (verdicts[0].status !== "opaque") continue;
-      const proof = verifier.checks.list[0].engine.evidence(2 ** 29);
+      const proof = verifier.checks.list[0].live.solver.evidence(2 ** 29);
       const certificate = exportCertificate(verifier.model, verdicts[0].property, proof);
       expect(checkCertificate(document, certificate)).toMatchObject({ valid: true });
       const further = withK(document, 4);

@@ -3,8 +3,9 @@ import { expect, test } from "vitest";
 import { Scratch, SetTable } from "../../src/engine/core/sets.ts";
 import { stepDense, stepNarrow } from "../../src/engine/core/successors.ts";
 import { Estimates } from "../../src/engine/estimates/estimates.ts";
-import { finish, Graph } from "../../src/engine/graph.ts";
+import { Graph } from "../../src/engine/graph.ts";
 import { only } from "../../src/question/index.ts";
+import { finish } from "../../src/work/index.ts";
 import { runs } from "../support/arbitraries.ts";
 
 const STATES = 70;

@@ -6,6 +6,7 @@ import { checkCertificate, Verifier } from "../../src/index.ts";
 import { createModel, toDocument, transact } from "../../src/model/index.ts";
 import { PLAIN, SILENT } from "../../src/question/index.ts";
 import { Checks } from "../../src/verifier/checks.ts";
+import { finish } from "../../src/work/index.ts";
 import { expectAgreement, expectInvariants, unlessRejected } from "../support/agreement.ts";
 import { batchOf, documentOf, resolveBatch, runs } from "../support/arbitraries.ts";
 import { plantDecoy } from "../support/families.ts";
@@ -28,7 +29,7 @@ function eager(document) {
       checks.follow(after, touchedStates);
     },
     settle() {
-      checks.work(Number.POSITIVE_INFINITY, BUDGET);
+      finish(checks.work(Number.POSITIVE_INFINITY, BUDGET));
       return checks.list.map((check) => check.verdict(0, true));
     },
   };
@@ -40,7 +41,7 @@ function agreesAfterEachEdit(document, steps, settled) {
   for (const [batch, inspects] of [[[], false], ...steps]) {
     unlessRejected(() => subject.apply(resolveBatch(batch, subject.document())));
     const verdicts = subject.settle();
-    settled(subject.checks.list[0].engine, verdicts[0]);
+    settled(subject.checks.list[0].live.solver, verdicts[0]);
     expectAgreement(subject.document(), verdicts);
     if (!inspects) continue;
     if (verdicts[0].status === "opaque")
@@ -120,8 +121,8 @@ test("one map proves a plant against its copy, outlives a leak, and is saved", (
 
   const restored = eager(subject.document());
   expect(restored.checks.restore(subject.checks.save())).toBe(true);
-  expect(restored.checks.list[0].engine.simulation.image).toEqual(
-    subject.checks.list[0].engine.simulation.image,
+  expect(restored.checks.list[0].live.solver.simulation.image).toEqual(
+    subject.checks.list[0].live.solver.simulation.image,
   );
   expect(restored.settle()[0]).toMatchObject(NO_SEARCH);
 });

@@ -229,7 +229,7 @@ test("the proof follows the model, not its history", () => {
 test("nodes behind a removed transition are collected, loops and all", () => {
   const { verifier, after } = settled();
   after(remove("s0", "b", "s1"));
-  verifier.checks.list[0].engine.portfolio.collectGarbage(true);
+  verifier.checks.list[0].live.solver.portfolio.collectGarbage(true);
   expect(proofsOf(verifier)[0].table.nodes).toBe(1);
   expect(after(add("s0", "b", "s1"))).toMatchObject({ status: "opaque", nodes: LENGTH });
 });

@@ -88,7 +88,7 @@ describe("the plant", () => {
       ["hall -enter (2)-> vault leak"],
       ["shut -open (1)-> ajar hidden leak", "ajar -enter (2)-> shut leak"],
     ]);
-    expect(notes).toEqual(["Secret: robot=vault & door=shut."]);
+    expect(notes).toEqual(["Secret: robot=vault&door=shut."]);
   });
 
   test("secret pairs are listed, and a secret language is an automaton of its own", () => {

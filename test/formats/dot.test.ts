@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { DotScanner } from "../../src/formats/readers/dot/scanner.ts";
+import { loadGraphviz } from "../../src/figures/layout/graphviz.ts";
+import { DotParser } from "../../src/formats/readers/dot/parser.ts";
 import { runs } from "../support/arbitraries.ts";
 import { check, read, warningsOf } from "./support.ts";
 
@@ -77,7 +78,8 @@ test("a label with commas is one event unless a list is asked for", () => {
   expect(read(text, "a.dot", { splitLabels: true }).events).toEqual(["x", "y"]);
 });
 
-test("the shortcut for plain statements agrees with the library", () => {
+test("nodes, edges and labels are read as Graphviz reads them", async () => {
+  const viz = await loadGraphviz();
   const id = fc.constantFrom(
     "a",
     "node1",
@@ -106,11 +108,19 @@ test("the shortcut for plain statements agrees with the library", () => {
     .map(([ids, space, attributes, end]) => `${ids.join(`${space}->`)}${space}${attributes}${end}`);
   fc.assert(
     fc.property(fc.array(statement, { maxLength: 4 }), (statements) => {
-      const [quick, slow] = [true, false].map((shortcut) => [
-        ...new DotScanner(graph(statements.join("")), shortcut).statements(),
-      ]);
-      expect(quick).toHaveLength(statements.length);
-      expect(quick).toEqual(slow);
+      const text = graph(statements.join(""));
+      const read = [...new DotParser(text).statements()];
+      const { objects = [], edges = [] } = JSON.parse(viz.renderString(text, { format: "dot_json" }));
+      const ours = read.flatMap(({ ends = [], attributes }) =>
+        ends.slice(1).map(([to], at) => [ends[at][0], to, attributes.get("label") ?? ""]),
+      );
+      // Graphviz keeps the escapes of a text until it draws it.
+      const drawn = (raw) => raw.replace(/\\([\\n])/g, (_, mark) => (mark === "n" ? "\n" : mark));
+      const theirs = edges.map(({ tail, head, label = "" }) =>
+        [objects[tail].name, objects[head].name, label].map(drawn),
+      );
+      expect(read).toHaveLength(statements.length);
+      expect(ours.sort()).toEqual(theirs.sort());
     }),
     runs(500),
   );

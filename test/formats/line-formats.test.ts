@@ -244,7 +244,7 @@ describe("JSON", () => {
       '{"events": ["u"], "unobservable": ["u"],\n"unobservable": []}',
       'a.json:2: the key "unobservable" is given twice',
     ],
-    "a trailing comma": ['{"states": [\n"a",\n]}', "a.json:3: not valid JSON: expected a value"],
+    "a trailing comma": ['{"states": [\n"a",\n]}', "a.json:3: not valid JSON: value expected"],
     "an unknown name": [
       altered("bank.json", '["slip"]', '["slp"]'),
       'a.json:11: unobservable[0]: unknown event "slp"; did you mean "slip"?',

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { applyEdits, createModel, difference, summarize, toDocument } from "../../src/index.ts";
-import { flatDocument } from "../../src/model/flatten.ts";
+import { flatDocument } from "../../src/product/flatten.ts";
+import { finish } from "../../src/work/index.ts";
 import { unlessRejected } from "../support/agreement.ts";
 import { documentOf, KINDS, runs } from "../support/arbitraries.ts";
 import { oracle } from "../support/oracle.ts";
@@ -100,7 +101,7 @@ describe.each([
 
   test("the parallel composition has the verdict of the definition", () => {
     const law = fc.property(plantOf(kinds, 2), (plant) => {
-      const [flat, spelled] = [flatDocument(createModel(plant)), spelledOut(plant)];
+      const [flat, spelled] = [finish(flatDocument(createModel(plant))), spelledOut(plant)];
       const { status, vacuous } = oracle(spelled, spelled.properties[0]);
       expect(oracle(flat, flat.properties[0])).toMatchObject({ status, vacuous });
     });

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { describeVerdict } from "../../server/cli/describe-verdict.ts";
 import { leakFigure } from "../../src/figures/index.ts";
 import { Verifier } from "../../src/index.ts";
-import { hasNoNeutralRun } from "../../src/question/describe-knowledge.ts";
+import { hasNoNeutralRun } from "../../src/words/leaks.ts";
 import { KINDS, runs } from "../support/arbitraries.ts";
 import { attacker } from "../support/oracle.ts";
 import { plantOf, spelledOut } from "../support/plants.ts";

@@ -97,4 +97,4 @@ export function brokenInvariant({ estimates, table, heedsDepth }) {
 
 /** The proofs that a verifier keeps. */
 export const proofsOf = (verifier) =>
-  verifier.checks.list.flatMap((check) => check.engine?.portfolio.proof ?? []);
+  verifier.checks.list.flatMap((check) => check.live?.solver?.portfolio.proof ?? []);

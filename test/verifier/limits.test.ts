@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { describeVerdict } from "../../server/cli/describe-verdict.ts";
+import { composed } from "../../src/components/composition.ts";
 import { describeEnforcement } from "../../src/enforcement/describe.ts";
-import { WorkBudget } from "../../src/enforcement/work-budget.ts";
 import { Solver } from "../../src/engine/solver.ts";
 import { enforce, exposedSecrets, suggestRepairs, Verifier } from "../../src/index.ts";
+import { finish, Meter } from "../../src/work/index.ts";
 import { expectAgreement } from "../support/agreement.ts";
 import { runs } from "../support/arbitraries.ts";
 import { explosive } from "../support/families.ts";
@@ -139,12 +140,15 @@ describe("repairs and enforcement name the limit too", () => {
   });
 
   test("a composition past any --max-states, and tables past any --memory-mb", () => {
-    const budget = new WorkBudget({ by: "supervisor", memoryMb: 4096, maxStates: 5000 });
-    const stop = (work) => budget.attempt(60_000, work);
-    const composing = (count) => stop(() => budget.compose(new Verifier(lamps(count)).model));
-    expect(composing(30)).toMatchObject({ reason: "states", limit: "composition" });
-    expect(composing(13)).toMatchObject({ reason: "states", limit: undefined });
-    expect(stop(() => budget.tick(2 ** 31))).toMatchObject({ reason: "memory", limit: "tables" });
+    const meter = new Meter({ memoryMb: 4096, maxStates: 5000 });
+    const stop = (task) => finish(meter.attempt(60_000, task), meter).shortfall;
+    const composing = (count) => stop(composed(new Verifier(lamps(count)).model, meter));
+    function* holding(bytes) {
+      yield bytes;
+    }
+    expect(composing(30)).toEqual({ reason: "states", limit: "composition" });
+    expect(composing(13)).toEqual({ reason: "states" });
+    expect(stop(holding(2 ** 31))).toEqual({ reason: "memory", limit: "tables" });
   });
 
   test("suggestions", () => {

@@ -1,11 +1,11 @@
 import { Observable, type Subscriber } from "rxjs";
 import { type Model, toDocument } from "../../../src/model/index.ts";
-import type { Input, Output, Reply, Request, Task } from "./worker.ts";
+import type { Input, Output, Reply, Request, TaskName } from "./worker.ts";
 
 /** Work that nobody waits for may run on this long, since a new worker is not free either. */
 const ABANDON_AFTER_MS = 1500;
 
-interface Job extends Request {
+interface Order extends Request {
   model: Model | undefined;
   subscriber: Subscriber<unknown>;
 }
@@ -14,13 +14,13 @@ interface Job extends Request {
 class Background {
   private worker: Worker | undefined;
   private model: Model | undefined;
-  private running: Job | undefined;
-  private readonly waiting = new Set<Job>();
+  private running: Order | undefined;
+  private readonly waiting = new Set<Order>();
 
   /** Unsubscribing withdraws the job. */
-  run<T extends Task>(task: T, input: Input<T>, model?: Model): Observable<Output<T>> {
+  run<T extends TaskName>(task: T, input: Input<T>, model?: Model): Observable<Output<T>> {
     return new Observable<Output<T>>((subscriber) => {
-      const job: Job = { task, input, model, subscriber };
+      const job: Order = { task, input, model, subscriber };
       this.waiting.add(job);
       this.startNext();
       return () => {
@@ -68,5 +68,10 @@ class Background {
   }
 }
 
-/** Apart, so that a large observer never keeps a drawing waiting, nor either of them a file. */
-export const background = { layout: new Background(), analysis: new Background(), files: new Background() };
+/** Apart, so that a large observer never keeps a drawing, a replay or a file waiting. */
+export const background = {
+  layout: new Background(),
+  analysis: new Background(),
+  observer: new Background(),
+  files: new Background(),
+};

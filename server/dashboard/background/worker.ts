@@ -11,13 +11,13 @@ const TASKS = {
   observe: async () => (await import("../observer/excerpt.ts")).observe,
 };
 
-export type Task = keyof typeof TASKS;
-type Work<T extends Task> = Awaited<ReturnType<(typeof TASKS)[T]>>;
-export type Input<T extends Task> = Parameters<Work<T>>[0];
-export type Output<T extends Task> = Awaited<ReturnType<Work<T>>>;
+export type TaskName = keyof typeof TASKS;
+type Work<T extends TaskName> = Awaited<ReturnType<(typeof TASKS)[T]>>;
+export type Input<T extends TaskName> = Parameters<Work<T>>[0];
+export type Output<T extends TaskName> = Awaited<ReturnType<Work<T>>>;
 
 export interface Request {
-  task: Task;
+  task: TaskName;
   input: unknown;
   /** Sent only when it differs from the last. */
   document?: ModelDocument;

@@ -1,4 +1,6 @@
 /** Arrows follow Graphviz's routes. Those of a state that was placed by hand must follow the pointer, so are arcs. */
+
+import type { Spline } from "../../../src/figures/layout/graphviz.ts";
 import {
   angleTo,
   type Box,
@@ -15,7 +17,6 @@ import {
   towards,
   turnBetween,
 } from "./geometry.ts";
-import type { Route } from "./graphviz.ts";
 import type { Picture, Scene, SceneEdge, SceneNode } from "./scene.ts";
 
 const SAMPLE_LENGTH = 6;
@@ -140,7 +141,7 @@ function labelBeside(line: Point[], { width, height }: Size, occupied: Occupancy
 export function pictureOf<Node extends SceneNode>(
   scene: Scene<Node>,
   places: ReadonlyMap<string, Point>,
-  routeOf: (edge: SceneEdge) => Partial<Route> | undefined,
+  routeOf: (edge: SceneEdge) => Partial<Pick<Spline, "curve" | "labelAt">> | undefined,
 ): Picture<Node> {
   const nodes: Picture<Node>["nodes"] = scene.nodes.map((node) => ({
     ...node,

@@ -1,7 +1,13 @@
-import { type Graph, instance } from "@viz-js/viz";
+import { reached } from "../../../src/figures/excerpt.ts";
+import {
+  loadGraphviz,
+  POINTS_PER_INCH,
+  pairKey,
+  runGraphviz,
+  type Spline,
+} from "../../../src/figures/layout/graphviz.ts";
 import { boundsOf, cheapest, type Point, rounded, type Size, scaleToFit } from "./geometry.ts";
 
-/** Only sizes go to Graphviz, which has no fonts to measure with. So no name can confuse it. */
 export interface LayoutInput {
   nodes: (Size & { initial: boolean })[];
   /** With the size of the label. */
@@ -9,24 +15,12 @@ export interface LayoutInput {
   frame: Size;
 }
 
-/** The control points of a spline from centre to centre. */
-export interface Route {
-  curve: Point[];
-  labelAt: Point;
-}
-
 export interface Layout {
   places: Point[];
-  routes?: Route[];
+  routes?: (Spline | undefined)[];
   size: Size;
 }
 
-interface Drawn {
-  objects: { name: string; pos: string }[];
-  edges?: { id: string; pos?: string; lp?: string }[];
-}
-
-const POINTS_PER_INCH = 72;
 /** A layout that fits at this scale is taken without trying the others. */
 const GOOD_SCALE = 0.85;
 /** Around nodes and labels, so that no route grazes them. */
@@ -34,87 +28,43 @@ const CLEARANCE = 6;
 /** With more links for each node, only layers keep it clear which label is whose. */
 const SPARSE = 1.2;
 const TURNS = 18;
+const DISC = 0.7 * POINTS_PER_INCH;
 
-const graphviz = await instance();
+const viz = await loadGraphviz();
 
-const draw = (graph: Graph, engine: string) =>
-  graphviz.renderJSON(graph, { engine, yInvert: true }) as unknown as Drawn;
-
-function pointOf(text: string): Point {
-  const [x, y] = text.split(",").map(Number);
-  return { x, y };
-}
-
-function placesOf({ objects }: Drawn): Point[] {
-  const places: Point[] = [];
-  for (const { name, pos } of objects) places[Number(name)] = pointOf(pos);
-  return places;
-}
-
-/** Each node's place in a breadth-first search from the initial ones. */
-function searchOrder({ nodes, edges }: LayoutInput): Map<number, number> {
-  const order = new Map<number, number>();
-  const visit = (node: number) => order.has(node) || order.set(node, order.size);
-  for (const [at, { initial }] of nodes.entries()) if (initial) visit(at);
-  if (order.size === 0) visit(0);
-  for (const [node] of order) for (const { from, to } of edges) if (from === node) visit(to);
-  return order;
-}
-
-/** In layers, with room kept for each label. */
-function layered(input: LayoutInput, rankdir: "LR" | "TB"): Layout {
-  const { nodes, edges } = input;
-  const room = ({ width, height }: Size) => ({
-    html: `<table border="0" fixedsize="true" width="${width + CLEARANCE}" height="${height + CLEARANCE}" cellpadding="0" cellspacing="0"><tr><td></td></tr></table>`,
-  });
+/** In layers, with room kept for each label. Its splines lead from centre to centre. */
+function layered({ nodes, edges }: LayoutInput, rankdir: "LR" | "TB"): Layout {
+  const roomy = ({ width, height }: Size) => ({ width: width + CLEARANCE, height: height + CLEARANCE });
+  const starts = [...nodes.keys()].filter((at) => nodes[at].initial);
+  const successors = (node: number) => edges.flatMap(({ from, to }) => (from === node ? to : []));
   // Left to itself, Graphviz breaks cycles depth first, which takes up to three times as many layers.
-  const order = searchOrder(input);
-  const leadsBack = edges.map(({ from, to }) => (order.get(from) ?? -1) > (order.get(to) ?? Infinity));
-  const drawn = draw(
-    {
-      graphAttributes: { rankdir, ranksep: 0.18, nodesep: 0.2, nslimit: 8 },
-      nodeAttributes: { shape: "box", fixedsize: true, label: "" },
-      edgeAttributes: { dir: "none", headclip: false, tailclip: false },
-      nodes: nodes.map(({ width, height }, at) => ({
-        name: String(at),
-        attributes: {
-          width: (width + CLEARANCE) / POINTS_PER_INCH,
-          height: (height + CLEARANCE) / POINTS_PER_INCH,
-        },
-      })),
-      edges: edges.map((edge, id) => {
-        const [tail, head] = (leadsBack[id] ? [edge.to, edge.from] : [edge.from, edge.to]).map(String);
-        return { tail, head, attributes: { id, label: room(edge) } };
-      }),
-    },
-    "dot",
-  );
-  const places = placesOf(drawn).map(rounded);
-  const routes: Route[] = [];
-  for (const { id, pos, lp } of drawn.edges ?? []) {
-    const curve = pos?.split(" ").map(pointOf);
-    if (curve && lp)
-      routes[Number(id)] = { curve: leadsBack[Number(id)] ? curve.reverse() : curve, labelAt: pointOf(lp) };
-  }
+  const order = [...reached(starts.length > 0 ? starts : [0], successors).keys()];
+  const links = edges.map((edge) => {
+    const [from, to] = [order.indexOf(edge.from), order.indexOf(edge.to)];
+    return { ...edge, room: roomy(edge), isTurned: from > to && to >= 0 };
+  });
+  const spacing = { rankdir, ranksep: 0.18, nodesep: 0.2, nslimit: 8 };
+  const bare = { arrowhead: "none", arrowtail: "none", headclip: "false", tailclip: "false" };
+  const drawn = runGraphviz(viz, "dot", nodes.map(roomy), links, spacing, bare);
+  const places = drawn.places.map(rounded);
   const boxes = nodes.map((node, at) => ({ ...node, ...places[at] }));
-  return { places, routes, size: boundsOf([...boxes, ...routes.flatMap(({ curve }) => curve)]) };
+  return {
+    places,
+    routes: drawn.splines,
+    size: boundsOf([...boxes, ...drawn.splines.flatMap((spline) => spline?.curve ?? [])]),
+  };
 }
 
 /** With edges of about one length, turned to suit the frame. Cycles are far smaller this way. */
 function stressed({ nodes, edges, frame }: LayoutInput): Layout {
-  const unit = placesOf(
-    draw(
-      {
-        strict: true,
-        directed: false,
-        graphAttributes: { overlap: "vpsc", sep: "+0", splines: "none", pack: 20 },
-        nodeAttributes: { shape: "circle", fixedsize: true, width: 0.7, label: "" },
-        nodes: nodes.map((_, at) => ({ name: String(at) })),
-        edges: edges.map(({ from, to }) => ({ tail: String(from), head: String(to) })),
-      },
-      "neato",
-    ),
-  );
+  const discs = nodes.map(() => ({ shape: "circle", width: DISC, height: DISC }));
+  const links = [...new Map(edges.map((edge) => [pairKey(edge), edge])).values()];
+  const unit = runGraphviz(viz, "neato", discs, links, {
+    overlap: "vpsc",
+    sep: "+0",
+    splines: "none",
+    pack: 20,
+  }).places;
   const mean = (sizes: Size[], side: keyof Size) =>
     sizes.reduce((sum, size) => sum + size[side], 0) / (sizes.length || 1);
   const hasPairs = edges.some(
@@ -139,7 +89,7 @@ function stressed({ nodes, edges, frame }: LayoutInput): Layout {
 
 /** From left to right, as in the literature, unless another layout can be drawn much larger. */
 export function layOut(input: LayoutInput): Layout {
-  const links = new Set(input.edges.map(({ from, to }) => [from, to].sort().join()));
+  const links = new Set(input.edges.map(pairKey));
   const choices = [
     { make: () => layered(input, "LR"), merit: 1 },
     { make: () => layered(input, "TB"), merit: 0.9 },

@@ -1,5 +1,6 @@
 import { useMemo, useRef, useState } from "preact/hooks";
 import { EMPTY, map, type Observable } from "rxjs";
+import type { Spline } from "../../../src/figures/layout/graphviz.ts";
 import { background } from "../background/background.ts";
 import { useLatest } from "../common/hooks.ts";
 import { pictureOf } from "./arrows.ts";
@@ -14,7 +15,6 @@ import {
   samePoint,
   towards,
 } from "./geometry.ts";
-import type { Route } from "./graphviz.ts";
 import type { Picture, Scene, SceneEdge, SceneNode } from "./scene.ts";
 
 export type Places = ReadonlyMap<string, Point>;
@@ -22,7 +22,7 @@ export type Places = ReadonlyMap<string, Point>;
 interface Arrangement {
   places: Places;
   /** With the size of the label that each has room for. */
-  routes: ReadonlyMap<string, Route & Size>;
+  routes: ReadonlyMap<string, Spline & Size>;
 }
 
 /** Up to this many new nodes are fitted into a picture that stays as it is. */
@@ -46,7 +46,9 @@ export function arrange({ nodes, edges }: Scene, frame: Size): Observable<Arrang
   return background.layout.run("layOut", input).pipe(
     map(({ places, routes = [] }) => ({
       places: new Map(nodes.map(({ id }, at) => [id, places[at]])),
-      routes: new Map(routes.flatMap((route, at) => [[edges[at].id, { ...edges[at], ...route }]])),
+      routes: new Map(
+        routes.flatMap((route, at) => (route ? [[edges[at].id, { ...edges[at], ...route }]] : [])),
+      ),
     })),
   );
 }

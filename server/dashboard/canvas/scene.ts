@@ -1,3 +1,4 @@
+import { wrapped } from "../../../src/figures/labels.ts";
 import { append } from "../../../src/model/lists.ts";
 import type { Box, Point, Size } from "./geometry.ts";
 
@@ -56,36 +57,34 @@ export function textWidth(text: string, fontPx = LABEL_FONT_PX): number {
   return Math.ceil((ruler.measureText(text).width * fontPx) / 100);
 }
 
-const LINE_CHARACTERS = 14;
+const LINE_CHARACTERS = 16;
 const MAX_LINES = 3;
 /** Classes that do not make a word stand out. */
 const USUAL = ["unobservable", "uncontrollable"];
 
 /** A transition, as a word on the edge between its ends. */
-export interface Step extends Word {
+export interface EdgeWord extends Word {
   from: string;
   to: string;
 }
 
-export function edgesOf(steps: readonly Step[]): SceneEdge[] {
-  const groups = new Map<string, Step[]>();
+export function edgesOf(steps: readonly EdgeWord[]): SceneEdge[] {
+  const groups = new Map<string, EdgeWord[]>();
   for (const step of steps) append(groups, keyOf(step.from, step.to), step);
   return [...groups.values()].map(edgeOf);
 }
 
 /** An edge whose words are set in a few short lines. Those with classes are the last to be left out. */
-function edgeOf(words: Step[]): SceneEdge {
+function edgeOf(words: EdgeWord[]): SceneEdge {
   const [{ from, to }] = words;
   const classes = new Set(words.flatMap((word) => word.classes));
   if (!words.every((word) => word.classes.includes("unobservable"))) classes.delete("unobservable");
-  const lines: Word[][] = [];
   const textOf = (line: Word[]) => line.map(({ text }) => text).join(", ");
   const plain = ({ classes }: Word) => Number(classes.every((name) => USUAL.includes(name)));
-  for (const word of words.length > MAX_LINES ? words.toSorted((a, b) => plain(a) - plain(b)) : words) {
-    const last = lines.at(-1);
-    if (last && textOf([...last, word]).length <= LINE_CHARACTERS) last.push(word);
-    else lines.push([word]);
-  }
+  const lines = wrapped<Word>(
+    words.length > MAX_LINES ? words.toSorted((a, b) => plain(a) - plain(b)) : words,
+    LINE_CHARACTERS,
+  );
   const left = lines.splice(MAX_LINES).flat().length;
   if (left > 0) lines[MAX_LINES - 1].push({ text: `+${left}`, classes: [] });
   return {

@@ -1,4 +1,4 @@
-import { shortened } from "../../../src/figures/labels.ts";
+import { type Phrase, shortened } from "../../../src/words/index.ts";
 
 const SHOWN_CHARACTERS = 60;
 
@@ -8,11 +8,8 @@ export const label = (name: string, most = SHOWN_CHARACTERS): string => shortene
 /** A user's name within our words. `bdi` keeps a right-to-left name from reordering the sentence. */
 export const Name = ({ of }: { of: string }) => <bdi class="name">{label(of)}</bdi>;
 
-export const figure = (value: number): string => value.toLocaleString("en-US");
+export const Words = ({ words }: { words: Phrase }) => (
+  <>{words.map((word, at) => (at % 2 === 0 ? word : <Name key={at} of={word} />))}</>
+);
 
-export { counted } from "../../../src/model/errors.ts";
-
-export function duration(ms: number): string {
-  if (ms >= 1000) return `${(ms / 1000).toFixed(1)} s`;
-  return `${ms.toFixed(ms < 1 ? 2 : ms < 10 ? 1 : 0)} ms`;
-}
+export { counted, figure } from "../../../src/model/errors.ts";

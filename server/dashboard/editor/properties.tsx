@@ -9,6 +9,7 @@ import {
   VARIANTS,
   type Variant,
 } from "../../../src/model/index.ts";
+import { itemText, type SecretItem } from "../../../src/words/index.ts";
 import { InlineForm, NameField, Toggle } from "../common/fields.tsx";
 import { FilteredList } from "../common/filtered-list.tsx";
 import { label } from "../common/text.tsx";
@@ -22,7 +23,6 @@ import {
   refuseTaken,
   setting,
 } from "../model/property-edits.ts";
-import { type Entry, entryText } from "../model/secrets.ts";
 import { useWorkbench } from "../model/workbench.ts";
 import { RemoveButton, TextField } from "./editing.tsx";
 
@@ -187,25 +187,27 @@ function Entries({
 }: {
   property: PlantProperty;
   side: Side;
-  entries: readonly Entry[];
+  entries: readonly SecretItem[];
 }) {
-  const { model, automata, edit } = useWorkbench();
+  const { automata, edit } = useWorkbench();
   const states = useMemo(() => stateSpellings(automata), [automata]);
   const pairs = property.kind === "initial-final";
   const field = `${side === "secret" ? "Secret" : "Nonsecret"} ${pairs ? "pairs" : "states"}`;
   const [first = "a", last = "b"] = [states[0], states.at(-1)].map((state) => state && label(state, 14));
-  const example = pairs ? `${first}->${last}` : `${first}${hasComponents(model) ? "&" : ", "}${last}`;
-  const listing = (change: (entries: readonly Entry[], model: Model) => Entry[]) =>
+  const example = pairs
+    ? `${first}->${last}`
+    : `${first}${automata.at(-1)?.component === undefined ? ", " : "&"}${last}`;
+  const listing = (change: (entries: readonly SecretItem[], model: Model) => SecretItem[]) =>
     setting(property, (newest, model) => {
       if (!newest[side]) throw changedMeanwhile(`The list of ${field.toLowerCase()}`);
-      return { [side]: change(newest[side] as readonly Entry[], model) };
+      return { [side]: change(newest[side] as readonly SecretItem[], model) };
     });
   const adding = (text: string) =>
     listing((entries, model) => {
       const all = [...entries, ...parseEntries(model, property, field, text)];
       return [...new Map(all.map((entry) => [JSON.stringify(entry), entry])).values()];
     });
-  const removing = (entry: Entry) =>
+  const removing = (entry: SecretItem) =>
     listing((entries) => entries.filter((other) => JSON.stringify(other) !== JSON.stringify(entry)));
   return (
     <>
@@ -213,8 +215,8 @@ function Entries({
         {(entry) => (
           <>
             <span class={`tag ${side}`}>{side}</span>
-            <bdi class="grow">{entryText(property, entry)}</bdi>
-            <RemoveButton what={`${side} ${entryText(property, entry)}`} change={removing(entry)} />
+            <bdi class="grow">{itemText(property, entry, label)}</bdi>
+            <RemoveButton what={`${side} ${itemText(property, entry, label)}`} change={removing(entry)} />
           </>
         )}
       </FilteredList>

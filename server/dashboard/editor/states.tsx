@@ -1,11 +1,11 @@
 import { useMemo } from "preact/hooks";
 import { allStateNames, recordAt, stateId } from "../../../src/model/index.ts";
+import { startsText } from "../../../src/words/index.ts";
 import { InlineForm, NameField, Toggle } from "../common/fields.tsx";
 import { FilteredList } from "../common/filtered-list.tsx";
 import { label } from "../common/text.tsx";
-import { type Automaton, changeOf } from "../model/automata.ts";
+import { type Automaton, changeOf, secretsOf } from "../model/automata.ts";
 import { secretToggle } from "../model/property-edits.ts";
-import { secretsOf, startsText } from "../model/secrets.ts";
 import { useWorkbench } from "../model/workbench.ts";
 import { newState } from "../plant/edits.ts";
 import { RemoveButton } from "./editing.tsx";
@@ -14,7 +14,7 @@ export function States({ automaton }: { automaton: Automaton }) {
   const { model: plant, property, edit, select } = useWorkbench();
   const { key, model } = automaton;
   const states = useMemo(() => allStateNames(model), [model.states, model.stateNames]);
-  const secrets = useMemo(() => secretsOf(automaton, property, "to").whole, [key, property]);
+  const secrets = useMemo(() => secretsOf(automaton, property, "to"), [key, property]);
   function row(state: string) {
     const { initial = false, marked = false } = recordAt(model.states, stateId(model, state)) ?? {};
     const shared = { of: label(state), disabled: !edit };
@@ -43,7 +43,7 @@ export function States({ automaton }: { automaton: Automaton }) {
           Marked
         </Toggle>
         {toggle && (
-          <Toggle {...shared} checked={secrets.has(state)} onChange={(on) => edit?.(toggle(on))}>
+          <Toggle {...shared} checked={secrets.get(state) === "whole"} onChange={(on) => edit?.(toggle(on))}>
             Secret
           </Toggle>
         )}
@@ -66,7 +66,7 @@ export function States({ automaton }: { automaton: Automaton }) {
       )}
       {plant.starts && !automaton.role && (
         <p class="muted">
-          {startsText(plant)}{" "}
+          {startsText(plant, label)}{" "}
           {edit && (
             <button type="button" class="link" onClick={() => edit({ op: "setStarts", starts: null })}>
               Use the components' initial states instead

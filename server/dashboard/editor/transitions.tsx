@@ -7,10 +7,9 @@ import {
   stateName,
   transitionsFrom,
 } from "../../../src/model/index.ts";
-import { Words } from "../common/edit-text.tsx";
 import { InlineForm, NameField } from "../common/fields.tsx";
 import { FilteredList } from "../common/filtered-list.tsx";
-import { label, Name } from "../common/text.tsx";
+import { label, Name, Words } from "../common/text.tsx";
 import { type Automaton, changeOf } from "../model/automata.ts";
 import { useWorkbench } from "../model/workbench.ts";
 import { blockedEvents } from "../plant/edits.ts";

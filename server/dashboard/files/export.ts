@@ -1,11 +1,13 @@
 /** Runs in the background. */
+
+import { ObserverExplorer } from "../../../src/attacker/index.ts";
 import type { FigureFormat } from "../../../src/figures/index.ts";
 import type { OutputFormat } from "../../../src/formats/write.ts";
 import { type FullDocument, type Model, toDocument } from "../../../src/model/index.ts";
 import type { Witness } from "../../../src/question/index.ts";
-import { explorerOf } from "../observer/excerpt.ts";
+import { MAX_LISTED } from "../../../src/words/index.ts";
 
-const MAX_ESTIMATES = 500;
+const LIMITS = { maxEstimates: 500, timeMs: 10_000 };
 
 export type Order =
   /** By default, of the page's model. */
@@ -32,8 +34,9 @@ export async function writeFile(
   function figureOf() {
     if (what === "plant") return plantFigure(model, { property, witness });
     if (what === "leak") return leakFigure(model, { property: property as string, witness });
-    const explorer = explorerOf(model, property);
-    explorer.explore({ maxEstimates: MAX_ESTIMATES }).follow(witness?.observation ?? []);
+    const explorer = new ObserverExplorer(model, { property, maxStates: MAX_LISTED });
+    explorer.follow(witness?.observation ?? [], LIMITS);
+    explorer.explore(LIMITS);
     return observerFigure(explorer.graph());
   }
   const figure = figureOf();

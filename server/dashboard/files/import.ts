@@ -1,12 +1,13 @@
 /** Runs in the background. */
+
+import { FormatError } from "../../../src/formats/errors.ts";
 import { assemble, LIMITS, readPropertiesFile, readSource } from "../../../src/formats/index.ts";
 import { nameParts } from "../../../src/formats/input/detect.ts";
 import { tooBig } from "../../../src/formats/limits.ts";
 import { blaming } from "../../../src/formats/parts.ts";
 import { createModel } from "../../../src/model/index.ts";
-import { messageOf } from "../../../src/protocol/errors.ts";
-import { withoutFlags } from "./advice.ts";
 
+const audience = "page";
 const isProperties = (name: string) => name.toLowerCase().endsWith(".properties.json");
 
 /** Reads files as the command does. Several automata become components, and a properties file adds its secrets. */
@@ -19,7 +20,7 @@ export async function readFiles(files: readonly File[]) {
   try {
     return modelOf(contents);
   } catch (error) {
-    throw new Error(withoutFlags(messageOf(error)));
+    throw error instanceof FormatError ? new Error(error.messageFor(audience)) : error;
   }
 }
 
@@ -34,7 +35,7 @@ function modelOf(contents: Map<string, Uint8Array>) {
   }
   const readings = models.map(([name, bytes]) => {
     try {
-      return { name, source: readSource(bytes, { name, openModule }) };
+      return { name, source: readSource(bytes, { name, openModule, audience }) };
     } catch (error) {
       return { name, error };
     }
@@ -49,10 +50,10 @@ function modelOf(contents: Map<string, Uint8Array>) {
     .filter(([name]) => isProperties(name))
     .map(([file, bytes]) => {
       const beside = own.find(({ name }) => file === `${nameParts(name).stem}.properties.json`);
-      return readPropertiesFile(bytes, file, beside?.name);
+      return readPropertiesFile(bytes, file, beside?.name, undefined, audience);
     });
-  const assembly = assemble(sources, { propertiesFiles, preferComponents: true });
+  const assembly = assemble(sources, { propertiesFiles, preferComponents: true, audience });
   blaming(assembly, () => createModel(assembly.document));
   const name = own.map((reading) => nameParts(reading.name).stem).join("+") || "model";
-  return { name, document: assembly.document, warnings: assembly.warnings.map(withoutFlags) };
+  return { name, document: assembly.document, warnings: assembly.warnings };
 }

@@ -1,56 +1,65 @@
 /** Runs in the background. */
-import { predecessors } from "../../../src/analysis/tracking/arcs.ts";
-import { ImpossibleEvent, RunTracker, type TrackedStep } from "../../../src/analysis/tracking/index.ts";
-import type { Estimate } from "../../../src/analysis/tracking/observer.ts";
-import { Run, startsOf } from "../../../src/analysis/tracking/run.ts";
-import { type Model, stateName } from "../../../src/model/index.ts";
-import { chooseProperty } from "../../../src/model/subject.ts";
-import { labelOfEvent, PLAIN, SILENT } from "../../../src/question/index.ts";
+
+import {
+  Attacker,
+  ImpossibleEvent,
+  Retraced,
+  RunTracker,
+  type StatesKnown,
+  statesKnown,
+  type TrackedStep,
+} from "../../../src/attacker/index.ts";
+import type { Model } from "../../../src/model/index.ts";
+import { labelSeenAs } from "../../../src/question/index.ts";
+import { MAX_LISTED } from "../../../src/words/index.ts";
+import { finish, Meter, type Task } from "../../../src/work/index.ts";
+import { NOWHERE } from "../canvas/placement.ts";
+
+/** For each request. */
+export const TIME_MS = 20_000;
+const SOME = 100;
 
 interface RecallRequest {
-  property: string;
+  property: string | undefined;
   observation: string[];
   /** A number of observed events. */
   moment: number | undefined;
 }
 
-/** Of a flat model: where the attacker thinks it is after the observation, and where it was at the moment. */
-export function recall({ property: name, observation, moment }: RecallRequest, model: Model) {
-  const property = chooseProperty(model, name);
-  const starts = startsOf(model, [property]);
-  const { observer, states } = new Run(model, starts);
-  const labels = observation.map((seen) => labelOfEvent(model.eventNames.find(seen)));
-  const estimates = [states];
-  for (const label of labels) estimates.push(observer.after(estimates[estimates.length - 1], label));
-  const names = (ids: Estimate) => ids.map((id) => stateName(model, id));
-  const estimate = names(estimates[labels.length]);
-  if (moment === undefined) return { estimate };
-  const then = hindsight(model, labels.slice(moment), estimates.slice(moment));
-  return {
-    estimate,
-    past: names(
-      (property.kind.startsWith("initial") ? starts : estimates[moment]).filter((id) => then.has(id)),
-    ),
-  };
+/** What the attacker thinks possible now, and at an earlier moment. */
+export interface Known {
+  now?: StatesKnown;
+  past?: StatesKnown;
 }
 
-/** The states of the first estimate from which the labels lead into the last. */
-function hindsight(model: Model, labels: number[], estimates: Estimate[]): Set<number> {
-  const view = { model, monitor: PLAIN };
-  let states = new Set(estimates[labels.length]);
-  for (let at = labels.length - 1; at >= 0; at--) {
-    const possible = new Set(estimates[at]);
-    const earlier = new Set<number>();
-    const add = (state: number) => possible.has(state) && earlier.add(state);
-    for (const state of states) predecessors(view, state, labels[at], add);
-    for (const state of earlier) predecessors(view, state, SILENT, add);
-    states = earlier;
-  }
-  return states;
-}
+const meter = new Meter();
+/** Kept, since it remembers its steps, and the user goes to and fro along one observation. */
+let attacker: Attacker | undefined;
 
-/** Of a run's length times the number of components. */
-const MAX_COMPONENT_STEPS = 20_000;
+/** Where the attacker thinks the plant is after the observation, and where it was at the moment. */
+export const recall = (request: RecallRequest, model: Model): Known =>
+  finish(recalling(request, model), meter.allow({ timeMs: TIME_MS }));
+
+function* recalling({ property: name, observation, moment }: RecallRequest, model: Model): Task<Known> {
+  if (attacker?.states.model !== model) attacker = yield* Attacker.of(model, [], meter, MAX_LISTED);
+  const { states } = attacker;
+  const properties = model.properties.filter((property) => property.name === name);
+  const starts = yield* states.startsOf(properties);
+  const labels = observation.map((seen) => labelSeenAs(model, seen));
+  const estimates = yield* meter.holding(
+    states,
+    states.compute(() => states.forward.along(states.forward.close(starts), labels)),
+  );
+  const now = yield* statesKnown(states, estimates[labels.length] ?? NOWHERE, SOME);
+  if (moment === undefined || now.size === 0) return { now };
+  const past = new Retraced(
+    states,
+    properties[0].kind.startsWith("initial") ? starts : estimates[moment],
+    estimates[moment],
+  );
+  for (let at = moment; at < labels.length; at++) yield* past.step(estimates[at + 1], labels[at]);
+  return { now, past: yield* statesKnown(states, yield* meter.holding(states, past.states()), SOME) };
+}
 
 /** Kept, because a run mostly grows by one event, and the tracker of a large plant is slow to start. */
 let kept: { model: Model; property: string | undefined; tracker: RunTracker; done: string[] } | undefined;
@@ -60,13 +69,12 @@ export function follow(
   { property, events }: { property: string | undefined; events: string[] },
   model: Model,
 ): TrackedStep {
-  if (events.length * model.components.length > MAX_COMPONENT_STEPS)
-    throw new Error("The run is too long to work out the estimate of so many components.");
   const goesOn =
     kept?.model === model &&
     kept.property === property &&
     kept.done.every((event, at) => event === events[at]);
-  if (!kept || !goesOn) kept = { model, property, tracker: new RunTracker(model, { property }), done: [] };
+  if (!kept || !goesOn)
+    kept = { model, property, tracker: new RunTracker(model, { property, timeMs: TIME_MS }), done: [] };
   const { tracker, done } = kept;
   try {
     for (const event of events.slice(done.length)) {

@@ -1,37 +1,50 @@
 import { useMemo } from "preact/hooks";
+import { componentsWithSecrets, type StatesKnown } from "../../../src/attacker/index.ts";
+import { type End, type Model, type PlantProperty, secretOf } from "../../../src/model/index.ts";
+import { leakPhrase, namesPhrase, partsTold, say, statesText } from "../../../src/words/index.ts";
 import { Icon, IconButton } from "../common/icon.tsx";
-import { counted, figure, label } from "../common/text.tsx";
-import { briefNames, type End, secretTest } from "../model/secrets.ts";
+import { counted, figure, label, Words } from "../common/text.tsx";
 import { useWorkbench } from "../model/workbench.ts";
 import type { Replay } from "./replay.ts";
-import { Sentence } from "./sentence.tsx";
 
 const EVENTS_AROUND = 4;
+const EVENTS_TOLD = 6;
 const MAX_STATES = 18;
 
-export const Leak = ({ replay }: { replay: Replay }) => (
-  <>
-    <Sentence replay={replay} />
-    <div class="replay stack">
-      {replay.observation.length > 0 && <Stepper {...replay} />}
-      <Estimates {...replay} />
-    </div>
-  </>
-);
+/** A present state tells nothing of a secret start. */
+export const secretShown = (model: Model, property: PlantProperty | undefined, end: End) =>
+  secretOf(model, property?.kind === "initial-state" && end === "to" ? undefined : property, end);
 
-export function Estimates(props: Pick<Replay, "estimate" | "estimateSize" | "past" | "moment" | "error">) {
-  const { estimate, estimateSize, past, moment, error } = props;
-  const kind = useWorkbench().property?.kind;
-  if (error) return <p class="muted">{error}</p>;
-  const then = kind?.startsWith("initial") ? "May have begun in" : `At step ${moment}, may have been in`;
-  // The past of a plant that is too large to compose is not known.
-  const hasPast = moment !== undefined && (past !== undefined || estimate === undefined);
+export function Leak({ replay }: { replay: Replay }) {
+  const { model } = useWorkbench().design;
+  const { property, witness, observation } = replay;
+  const ending =
+    observation.length > EVENTS_TOLD ? `${counted(observation.length, "event")} that end in ` : "";
+  const seen =
+    observation.length === 0
+      ? ["Before seeing any event"]
+      : say`After seeing ${[ending]}${namesPhrase(observation.slice(-EVENTS_TOLD))}`;
   return (
     <>
-      {hasPast && <States title={then} states={past} end="from" />}
-      {!(hasPast && kind === "initial-state") && (
-        <States title="May now be in" states={estimate} count={estimateSize} end="to" />
-      )}
+      <p class="sentence">
+        <Words words={say`${seen}, the attacker knows ${leakPhrase(model, property, witness)}.`} />
+      </p>
+      <div class="replay stack">
+        {observation.length > 0 && <Stepper {...replay} />}
+        <Estimates {...replay} />
+      </div>
+    </>
+  );
+}
+
+export function Estimates({ now, past, moment, error }: Pick<Replay, "now" | "past" | "moment" | "error">) {
+  const kind = useWorkbench().property?.kind;
+  if (error) return <p class="muted">The estimates could not be worked out: {error}.</p>;
+  const then = kind?.startsWith("initial") ? "May have begun in" : `At step ${moment}, may have been in`;
+  return (
+    <>
+      {moment !== undefined && <States title={then} known={past} end="from" />}
+      {kind !== "initial-state" && <States title="May now be in" known={now} end="to" />}
     </>
   );
 }
@@ -76,34 +89,31 @@ function Stepper({ witness: { observation }, step, goTo }: Replay) {
   );
 }
 
-interface StatesProps {
-  title: string;
-  states: string[] | undefined;
-  /** If `states` holds only some. */
-  count?: number;
-  end: End;
-}
-
-export function States({ title, states, count = states?.length, end }: StatesProps) {
+/** The states of an estimate; of a large plant's, those of the components that matter. */
+export function States({ title, known, end }: { title: string; known: StatesKnown | undefined; end: End }) {
   const { design, property } = useWorkbench();
-  const { secret, others } = useMemo(() => {
-    const isSecret = secretTest(design.model, property, end);
-    const brief = briefNames(design.model, property, end);
-    const those = (wanted: boolean) => [
-      ...new Set(states?.filter((state) => isSecret(state) === wanted).map(brief)),
-    ];
-    return { secret: those(true), others: those(false) };
-  }, [design, property, states]);
+  const { model } = design;
+  const { secret, others, parts } = useMemo(() => {
+    const parts = known && partsTold(componentsWithSecrets(model, property ? [property] : []), known);
+    const shown = secretShown(model, property, end);
+    const all =
+      parts?.flatMap(({ component, states }) =>
+        states.map((state) => ({
+          text: `${component}=${state}`,
+          isSecret: shown.statesOf(component).has(state),
+        })),
+      ) ?? known?.estimate.map((text) => ({ text, isSecret: shown.has(text) }));
+    const those = (wanted: boolean) =>
+      all?.flatMap(({ text, isSecret }) => (isSecret === wanted ? text : [])) ?? [];
+    return { secret: those(true), others: those(false), parts };
+  }, [design, property, known]);
   // The innocent states are the ones to watch disappear, so some are always shown.
   const shownSecret = secret.slice(0, Math.max(MAX_STATES / 2, MAX_STATES - others.length));
   const shownOthers = others.slice(0, MAX_STATES - shownSecret.length);
   const left = secret.length + others.length - shownSecret.length - shownOthers.length;
   return (
     <div class="estimate">
-      <h3>
-        {count === undefined ? `${title}…` : `${title} ${counted(count, "state")}`}
-        {count !== states?.length && ", among them"}
-      </h3>
+      <h3>{known ? `${title} ${statesText(known)}${parts ? ", with" : ""}` : `${title}…`}</h3>
       <ul class="chips" aria-label={title}>
         {shownSecret.map((state) => (
           <li key={state} class="secret">

@@ -1,15 +1,15 @@
 import { useMemo, useRef, useState } from "preact/hooks";
 import { EMPTY } from "rxjs";
-import type { TrackedStep } from "../../../src/analysis/tracking/index.ts";
+import type { TrackedStep } from "../../../src/attacker/index.ts";
 import { type Model, type PlantProperty, seenName } from "../../../src/model/index.ts";
-import { describeKnowledge, leaksWholeSecret } from "../../../src/question/describe-knowledge.ts";
+import { describeKnowledge, leaksWholeSecret } from "../../../src/words/leaks.ts";
 import { background } from "../background/background.ts";
 import { useLatest } from "../common/hooks.ts";
 import { Icon, IconButton } from "../common/icon.tsx";
 import { figure, label, Name } from "../common/text.tsx";
 import { useWorkbench } from "../model/workbench.ts";
 import { Estimates } from "./leak.tsx";
-import { knowledgeOf, type Trace } from "./replay.ts";
+import { type Trace, useKnown } from "./replay.ts";
 
 const EVENTS_SHOWN = 10;
 const FILTER_FROM = 24;
@@ -21,10 +21,16 @@ export function useOwnRun(model: Model, property: PlantProperty | undefined) {
     () => (events ? background.analysis.run("follow", { property: property?.name, events }, model) : EMPTY),
     [model, property, events],
   );
-  const trace = useMemo((): Trace | undefined => {
-    const observation = events?.slice(0, step?.length).flatMap((event) => seenName(model, event) ?? []);
-    return observation && { observation, step: observation.length, ...(step && knowledgeOf(step)) };
-  }, [events, step]);
+  const observation = useMemo(
+    () => events?.slice(0, step?.length).flatMap((event) => seenName(model, event) ?? []),
+    [events, step],
+  );
+  const moment = property?.kind.startsWith("initial") ? 0 : undefined;
+  const { known } = useKnown(model, property, step && observation, moment);
+  const trace = useMemo(
+    (): Trace | undefined => observation && { observation, step: observation.length, ...known },
+    [observation, known],
+  );
   return { events, setEvents, step, error, trace };
 }
 

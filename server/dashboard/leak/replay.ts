@@ -1,28 +1,16 @@
 import { useMemo, useState } from "preact/hooks";
-import { EMPTY, map, type Observable } from "rxjs";
-import type { TrackedStep } from "../../../src/analysis/tracking/index.ts";
-import {
-  hasComponents,
-  type Model,
-  type PlantProperty,
-  seenName,
-  type Transition,
-} from "../../../src/model/index.ts";
+import { EMPTY } from "rxjs";
+import { type Model, type PlantProperty, seenName, type Transition } from "../../../src/model/index.ts";
 import type { Witness } from "../../../src/question/index.ts";
 import { background } from "../background/background.ts";
 import { useLatest } from "../common/hooks.ts";
+import type { Known } from "./estimates.ts";
 
 /** A run that the drawings follow: a leak's, or the user's own. */
-export interface Trace {
+export interface Trace extends Known {
   /** What the attacker sees of the whole run, and how much of that has been seen. */
   observation: string[];
   step: number;
-  /** Where the attacker thinks the plant is. Undefined, like `past`, until it is worked out. */
-  estimate?: string[];
-  /** The number of its states, if there are too many for `estimate` to hold. */
-  estimateSize?: number;
-  /** Where the attacker thinks the plant was, if the secret is about the past. */
-  past?: string[];
   witness?: Witness;
   /** The part of the secret run that has happened, and the state that it has led to. */
   taken?: Transition[];
@@ -41,10 +29,21 @@ export interface Replay extends Trace {
   error: string | undefined;
 }
 
-export function knowledgeOf(step: TrackedStep): Pick<Trace, "estimate" | "estimateSize" | "past"> {
-  const [own] = step.properties;
-  const { estimate, estimateSize } = own ?? step;
-  return { estimate, estimateSize, past: own?.origins };
+/** What the attacker knows after an observation. Undefined until it is worked out. */
+export function useKnown(
+  model: Model,
+  property: PlantProperty | undefined,
+  observation: string[] | undefined,
+  moment: number | undefined,
+) {
+  const { value, error } = useLatest(
+    () =>
+      observation
+        ? background.analysis.run("recall", { property: property?.name, observation, moment }, model)
+        : EMPTY,
+    [model, property, JSON.stringify(observation), moment],
+  );
+  return { known: value, error };
 }
 
 export function useReplay(model: Model, property?: PlantProperty, latest?: Witness): Replay | undefined {
@@ -55,10 +54,7 @@ export function useReplay(model: Model, property?: PlantProperty, latest?: Witne
   const story = useMemo(() => JSON.stringify([property?.name, witness?.observation]), [property, witness]);
   const [place, setPlace] = useState({ story: "", step: 0 });
   const step = place.story === story ? place.step : observation.length;
-  const earlier =
-    witness?.exposed && witness.exposed.step < step && !hasComponents(model)
-      ? witness.exposed.step
-      : undefined;
+  const earlier = witness?.exposed && witness.exposed.step < step ? witness.exposed.step : undefined;
   const moment = property?.kind.startsWith("initial") ? 0 : earlier;
 
   const taken = useMemo(() => {
@@ -67,21 +63,7 @@ export function useReplay(model: Model, property?: PlantProperty, latest?: Witne
     return run.slice(0, seenAt[step]);
   }, [model, witness, step]);
 
-  const { value: known, error } = useLatest((): Observable<
-    Pick<Trace, "estimate" | "estimateSize" | "past">
-  > => {
-    if (!property || !witness) return EMPTY;
-    const { analysis } = background;
-    if (!hasComponents(model))
-      return analysis.run(
-        "recall",
-        { property: property.name, observation: observation.slice(0, step), moment },
-        model,
-      );
-    return analysis
-      .run("follow", { property: property.name, events: taken.map(([, event]) => event) }, model)
-      .pipe(map(knowledgeOf));
-  }, [property, taken]);
+  const { known, error } = useKnown(model, property, property && witness?.observation.slice(0, step), moment);
 
   return useMemo(() => {
     if (!property || !witness) return undefined;

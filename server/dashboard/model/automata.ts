@@ -1,13 +1,16 @@
 import {
   allStateNames,
   applyEdits,
+  type Condition,
   createModel,
   type Edit,
+  type End,
   eventId,
-  hasComponents,
   type Model,
   type ModelDocument,
   type PlantProperty,
+  secretOf,
+  spell,
   stateId,
   toDocument,
 } from "../../../src/model/index.ts";
@@ -25,6 +28,8 @@ export interface Automaton {
   component?: string;
   /** If it is no part of the plant. A preview cannot be edited. */
   role?: Side | "preview";
+  /** Otherwise, the model that it is all or a part of. */
+  plant?: Model;
   model: Model;
   /** The edits of the whole model that make these edits of the automaton, in its own revision. May throw. */
   batchOf(edits: readonly Edit[]): readonly Edit[];
@@ -33,16 +38,29 @@ export interface Automaton {
 /** Edits of an event's flags and name hold for the whole plant. */
 const isLocal = (edit: Edit) => "state" in edit || "from" in edit || edit.op === "removeEvent";
 
-export function plantAutomata(model: Model): Automaton[] {
-  if (!hasComponents(model)) return [{ key: "plant", title: "The plant", model, batchOf: (edits) => edits }];
-  return model.components.map(({ name, model }) => ({
-    key: keyOf("component", name),
-    title: label(name),
-    component: name,
-    model,
-    batchOf: (edits) => edits.map((edit) => (isLocal(edit) ? ({ ...edit, component: name } as Edit) : edit)),
-  }));
+export function plantAutomata(plant: Model): Automaton[] {
+  const components = plant.components.map(
+    ({ name, model }): Automaton => ({
+      key: keyOf("component", name),
+      title: label(name),
+      component: name,
+      plant,
+      model,
+      batchOf: (edits) =>
+        edits.map((edit) => (isLocal(edit) ? ({ ...edit, component: name } as Edit) : edit)),
+    }),
+  );
+  return components.length > 0
+    ? components
+    : [{ key: "plant", title: "The plant", plant, model: plant, batchOf: (edits) => edits }];
 }
+
+/** Its states that the secret mentions at one end of a run. */
+export const secretsOf = ({ plant, component }: Automaton, property: PlantProperty | undefined, end: End) =>
+  plant ? secretOf(plant, property, end).statesOf(component) : new Map<string, never>();
+
+export const conditionOf = ({ component }: Automaton, state: string): Condition =>
+  component === undefined ? state : spell(new Map([[component, [state]]]));
 
 export function behaviourAutomata(property: PlantProperty | undefined): Automaton[] {
   if (property?.kind !== "language") return [];

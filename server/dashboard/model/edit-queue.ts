@@ -49,7 +49,7 @@ interface View {
   unverified: boolean;
 }
 
-interface Job {
+interface QueuedChange {
   /** Undefined for a request that holds for one revision only. */
   change?: Change;
   send(): Promise<Committed>;
@@ -64,7 +64,7 @@ export class EditQueue {
   shown: Expected = { model: undefined, revision: 0, unverified: false };
   private readonly copies: Observable<Copy>;
   private readonly changed = new Subject<void>();
-  private readonly jobs: Job[] = [];
+  private readonly jobs: QueuedChange[] = [];
   private live: Copy = { model: undefined, revision: 0, verdicts: [], live: false };
   /** Defined while jobs wait. It ignores new revisions until an answer tells which of them is ours. */
   private ahead: Expected | undefined;
@@ -123,7 +123,7 @@ export class EditQueue {
     return this.ahead ?? { model: this.live.model, revision: this.live.revision, unverified: false };
   }
 
-  private add(ahead: Expected, change: Change | undefined, send: Job["send"]): Promise<void> {
+  private add(ahead: Expected, change: Change | undefined, send: QueuedChange["send"]): Promise<void> {
     if (this.client.state.status !== "open") throw new Error("Nothing can be edited without a connection.");
     this.ahead = ahead;
     return new Promise((resolve, reject) => {
@@ -151,7 +151,7 @@ export class EditQueue {
     watching.unsubscribe();
   }
 
-  private async commit({ change, send }: Job): Promise<void> {
+  private async commit({ change, send }: QueuedChange): Promise<void> {
     for (let tries = 0; tries < MAX_TRIES; tries++) {
       const { snapshots } = this;
       try {

@@ -1,4 +1,5 @@
 import { useMemo, useRef, useState } from "preact/hooks";
+import type { StatesKnown } from "../../../src/attacker/index.ts";
 import type { LiveModel } from "../../../src/client/index.ts";
 import type { Model } from "../../../src/model/index.ts";
 import { standingOf } from "../common/badge.tsx";
@@ -88,7 +89,7 @@ function Page({ queue, live, model, design, edited, unverified }: PageProps) {
   const enlarging = useEnlarging(`the ${view.toLowerCase()}`);
   const [selected, select] = useState<Selection>();
   const [preview, setPreview] = useState<Preview>();
-  const [pointedAt, pointAt] = useState<string[]>();
+  const [pointedAt, pointAt] = useState<StatesKnown>();
 
   const named = (wanted: string | undefined) => edited.properties.find(({ name }) => name === wanted);
   const editedProperty = named(picked) ?? named(property?.name) ?? edited.properties.at(0);
@@ -122,6 +123,7 @@ function Page({ queue, live, model, design, edited, unverified }: PageProps) {
   const replay = useReplay(design.model, property, witness);
   const own = useOwnRun(design.model, property);
   const trace = own.trace ?? replay;
+  const restsOn = chosen?.standing === "opaque" ? chosen.verdict?.restsOn : undefined;
 
   return (
     <WorkbenchContext.Provider value={workbench}>
@@ -159,12 +161,7 @@ function Page({ queue, live, model, design, edited, unverified }: PageProps) {
         </div>
         <div class="column wide">
           <WorkbenchContext.Provider value={editing}>
-            <PlantPanel
-              trace={trace}
-              pointedAt={pointedAt}
-              preview={replay && preview}
-              restsOn={chosen?.standing === "opaque" ? chosen.verdict?.restsOn : undefined}
-            />
+            <PlantPanel trace={trace} pointedAt={pointedAt} preview={replay && preview} restsOn={restsOn} />
           </WorkbenchContext.Provider>
           <section class={`card view-card ${enlarging.class} ${folded ? "folded" : ""}`} aria-label={view}>
             <Tabs
@@ -189,7 +186,12 @@ function Page({ queue, live, model, design, edited, unverified }: PageProps) {
               }
             >
               {!folded && view === "Observer" && (
-                <ObserverPanel trace={trace} current={current && !unverified} onPoint={pointAt} />
+                <ObserverPanel
+                  trace={trace}
+                  restsOn={restsOn}
+                  current={current && !unverified}
+                  onPoint={pointAt}
+                />
               )}
               <Timeline live={live} current={current} hidden={folded || view !== "Timeline"} />
             </Tabs>

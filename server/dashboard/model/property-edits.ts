@@ -4,39 +4,34 @@ import {
   type Behaviour,
   type Condition,
   type Edit,
-  explainCondition,
+  explainTyped,
   freshName,
-  hasComponents,
   type Model,
   type PlantProperty,
   type PropertyKind,
-  parseCondition,
   secretConditions,
-  stateId,
-  unknownName,
+  typedCondition,
 } from "../../../src/model/index.ts";
+import type { SecretItem } from "../../../src/words/index.ts";
 import { label } from "../common/text.tsx";
-import { type Automaton, changedMeanwhile, plantAutomata } from "./automata.ts";
+import { type Automaton, changedMeanwhile, conditionOf, plantAutomata } from "./automata.ts";
 import type { Change } from "./edit-queue.ts";
-import { conditionOf, type Entry } from "./secrets.ts";
 
 /** Reads a list as the command's `--secret` does, and throws if a name is unknown. */
-export function parseEntries(model: Model, { kind }: PlantProperty, field: string, text: string): Entry[] {
-  const plant = hasComponents(model);
-  const isState = (name: string) => stateId(model, name) >= 0;
-  const states: Vocabulary = plant
-    ? {
-        has: (name) => parseCondition(model, name) !== undefined,
-        explain: (name) => explainCondition(model, name),
-      }
-    : {
-        has: (name) => name === "*" || isState(name),
-        explain: (name) => unknownName([], "state", name, allStateNames(model)).reason,
-      };
-  const isEvery = (name: unknown) => !plant && name === "*" && !isState(name);
+export function parseEntries(
+  model: Model,
+  { kind }: PlantProperty,
+  field: string,
+  text: string,
+): SecretItem[] {
+  const isEvery = (name: unknown) => name === "*" && !typedCondition(model, name);
+  const states: Vocabulary = {
+    has: (name) => name === "*" || typedCondition(model, name) !== undefined,
+    explain: (name) => explainTyped(model, name),
+  };
   const spelledOut = (name: string) => (isEvery(name) ? allStateNames(model) : [name]);
   if (kind !== "initial-final") return splitList(field, text, states).flatMap(spelledOut);
-  return (splitPairs(field, text.replace(/\s*(?:→|->)\s*/g, "->"), states) as Entry[]).map((pair) =>
+  return (splitPairs(field, text.replace(/\s*(?:→|->)\s*/g, "->"), states) as SecretItem[]).map((pair) =>
     Array.isArray(pair) && pair.some(isEvery) ? { from: spelledOut(pair[0]), to: spelledOut(pair[1]) } : pair,
   );
 }

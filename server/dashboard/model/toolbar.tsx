@@ -1,9 +1,9 @@
 import type { ComponentChildren } from "preact";
 import type { ChangeOptions } from "../../../src/client/index.ts";
-import { hasComponents } from "../../../src/model/index.ts";
+import { sizeText } from "../../../src/words/index.ts";
 import { useWindowEvent } from "../common/hooks.ts";
 import { Icon, IconButton } from "../common/icon.tsx";
-import { counted, label } from "../common/text.tsx";
+import { label } from "../common/text.tsx";
 import { useSession } from "../shell/session.ts";
 import { useWorkbench } from "./workbench.ts";
 
@@ -43,9 +43,7 @@ export function Toolbar({ children }: { children: ComponentChildren }) {
           <bdi>{label(name)}</bdi>
         </h1>
         <p class="muted">
-          Revision {revision} ·{" "}
-          {hasComponents(model) && `${counted(model.components.length, "component")} with `}
-          {counted(model.stateCount, "state")} · {counted(model.transitionCount, "transition")}
+          Revision {revision} · {sizeText(model, " · ")}
         </p>
       </div>
       <div class="actions">

@@ -1,11 +1,9 @@
 import type { PlantProperty } from "../../../src/model/index.ts";
-import { kindOrVariant } from "../../../src/question/describe-knowledge.ts";
-import { describeShortfall } from "../../../src/question/describe-shortfall.ts";
 import type { Verdict } from "../../../src/question/index.ts";
+import { describeDoubt, duration, notionOf } from "../../../src/words/index.ts";
+import { describeShortfall } from "../../../src/words/shortfall.ts";
 import { Badge, type Standing } from "../common/badge.tsx";
-import { Words } from "../common/edit-text.tsx";
-import { counted, duration, figure, label } from "../common/text.tsx";
-import { notionOf } from "./secrets.ts";
+import { counted, figure, label, Words } from "../common/text.tsx";
 import { useWorkbench } from "./workbench.ts";
 
 const COMPONENTS_NAMED = 6;
@@ -54,17 +52,6 @@ export function NoProperty() {
   );
 }
 
-const NEVER_SURE: Record<ReturnType<typeof kindOrVariant>, string> = {
-  "current-state": "that the plant is in a secret state",
-  "initial-state": "that the run began in a secret state",
-  "initial-final": "that the run began and ended in a secret pair of states",
-  "separate-type2": "that the plant spent a given step in secret states",
-  "separate-type1": "that the plant passed through a secret state at a given step",
-  "joint-type2": "that the plant spent some step in secret states",
-  "joint-type1": "that the plant passed through a secret state",
-  language: "that the run has the secret behaviour",
-};
-
 function Proof({ property, restsOn }: { property: PlantProperty; restsOn: readonly string[] | undefined }) {
   const { length } = useWorkbench().model.components;
   const named = restsOn?.slice(0, COMPONENTS_NAMED).flatMap((name, at) => [at > 0 ? ", " : ": ", name]) ?? [];
@@ -73,8 +60,7 @@ function Proof({ property, restsOn }: { property: PlantProperty; restsOn: readon
     <>
       <p>
         {/* A nonsecret side that is given may overlap the secret, of which the attacker can then be sure. */}
-        {!property.nonsecret &&
-          `The attacker can never be sure ${NEVER_SURE[kindOrVariant(property)]}${reach}. `}
+        {!property.nonsecret && `The attacker can never be sure ${describeDoubt(property)}${reach}. `}
         Whatever is seen of a secret run, a nonsecret run looks the same.
       </p>
       {restsOn && restsOn.length < length && (

@@ -1,11 +1,12 @@
 /** Runs in the background. */
+
 import {
   ObserverExplorer,
   type ObserverGraph,
   type ObserverTransition,
-} from "../../../src/analysis/observer/index.ts";
-import { composeIfSmall, SMALL_STATES } from "../../../src/components/composition.ts";
+} from "../../../src/attacker/index.ts";
 import type { Model } from "../../../src/model/index.ts";
+import { MAX_LISTED } from "../../../src/words/index.ts";
 
 /** An observer of up to `WHOLE` estimates is shown whole. Of a larger one, the `FIRST` and those asked for. */
 const WHOLE = 24;
@@ -14,6 +15,8 @@ const STRETCH = 5;
 
 interface ExcerptRequest {
   property: string | undefined;
+  /** For the observer of the proof, in place of the plant's. */
+  restsOn: readonly string[] | undefined;
   /** The keys of the estimates whose successors the user asked for, in order. */
   opened: readonly string[];
   observation: readonly string[];
@@ -28,25 +31,29 @@ export interface Excerpt {
   skipped: number;
 }
 
-export function explorerOf(model: Model, property: string | undefined): ObserverExplorer {
-  const flat = composeIfSmall(model);
-  if (flat) return new ObserverExplorer(flat, { property });
-  const limit = SMALL_STATES.toLocaleString("en-US");
-  throw new Error(`Together the components have more than ${limit} states, too many to draw their observer.`);
-}
+/** An estimate of a hard plant can take seconds, and then fewer are shown. */
+const LIMITS = { first: { timeMs: 3000 }, asked: { timeMs: 20_000 } };
 
-let kept:
-  | { model: Model; property: string | undefined; explorer: ObserverExplorer; whole: boolean }
-  | undefined;
+let kept: { model: Model; about: string; explorer: ObserverExplorer; whole: boolean } | undefined;
 
-export function observe({ property, opened, observation, step }: ExcerptRequest, model: Model): Excerpt {
-  if (kept?.model !== model || kept.property !== property) {
-    const explorer = explorerOf(model, property);
-    kept = { model, property, explorer, whole: explorer.explore({ maxEstimates: WHOLE }).graph().complete };
+export function observe(
+  { property, restsOn, opened, observation, step }: ExcerptRequest,
+  model: Model,
+): Excerpt {
+  const about = JSON.stringify([property, restsOn]);
+  if (kept?.model !== model || kept.about !== about) {
+    const explorer = new ObserverExplorer(model, { property, restsOn, maxStates: MAX_LISTED });
+    explorer.follow([], LIMITS.asked);
+    kept = {
+      model,
+      about,
+      explorer,
+      whole: explorer.explore({ maxEstimates: WHOLE, ...LIMITS.first }).graph().complete,
+    };
   }
   const { explorer, whole } = kept;
-  const passed = explorer.follow(observation);
-  for (const key of opened) explorer.expand(key);
+  const passed = explorer.follow(observation, LIMITS.asked);
+  for (const key of opened) explorer.expand(key, LIMITS.asked);
   const all = explorer.graph();
 
   // A long observation is shown a stretch at a time, so that a step seldom changes the picture.

@@ -4,7 +4,9 @@ import {
   type ObserverGraph,
   type ObserverState,
   observerChanges,
-} from "../../../src/analysis/observer/graph.ts";
+} from "../../../src/attacker/graph.ts";
+import type { StatesKnown } from "../../../src/attacker/index.ts";
+import { proofNote } from "../../../src/words/index.ts";
 import { background } from "../background/background.ts";
 import { Canvas } from "../canvas/canvas.tsx";
 import { directionOf, type Item, itemAt, itemTowards } from "../canvas/items.ts";
@@ -13,9 +15,8 @@ import { textWidth } from "../canvas/scene.ts";
 import { useViewport } from "../canvas/viewport.ts";
 import { useLatest } from "../common/hooks.ts";
 import { counted, figure, label } from "../common/text.tsx";
-import { States } from "../leak/leak.tsx";
+import { States, secretShown } from "../leak/leak.tsx";
 import type { Trace } from "../leak/replay.ts";
-import { secretTest } from "../model/secrets.ts";
 import { useWorkbench } from "../model/workbench.ts";
 import type { Excerpt } from "./excerpt.ts";
 import { drawEstimate, fitsGrid, Grid, sceneOf, type Trellis } from "./scene.tsx";
@@ -28,22 +29,24 @@ interface Props {
   trace: Trace | undefined;
   /** Whether we would hear of a newer revision. */
   current: boolean;
-  onPoint(estimate: string[] | undefined): void;
+  /** The components that the proof of opacity needs. */
+  restsOn: readonly string[] | undefined;
+  onPoint(estimate: StatesKnown | undefined): void;
 }
 
 /** The observer of the present design, and how it differs from that of the one before. */
-function useExcerpt(opened: readonly string[], trace: Trace | undefined) {
+function useExcerpt(opened: readonly string[], trace: Trace | undefined, restsOn: Props["restsOn"]) {
   const { design, property } = useWorkbench();
-  const { observation = NO_OBSERVATION, step = 0 } = trace ?? {};
-  const request = { property: property?.name, opened, observation, step };
+  const { observation = NO_OBSERVATION, step = 0 } = (!restsOn && trace) || {};
+  const request = { property: property?.name, restsOn, opened, observation, step };
   const { value, error } = useLatest(
-    () => background.analysis.run("observe", request, design.model),
-    [design, property, opened, observation, step],
+    () => background.observer.run("observe", request, design.model),
+    [design, property, JSON.stringify(restsOn), opened, observation, step],
   );
   const kept = useRef<{ design?: unknown; about?: string; excerpt?: Excerpt; before?: ObserverGraph }>(
     {},
   ).current;
-  const about = `${property?.kind} ${property?.name}`;
+  const about = `${property?.kind} ${property?.name} ${restsOn}`;
   if (value && value !== kept.excerpt) {
     if (kept.design !== design || kept.about !== about)
       kept.before = kept.about === about ? kept.excerpt?.graph : undefined;
@@ -54,13 +57,34 @@ function useExcerpt(opened: readonly string[], trace: Trace | undefined) {
   return { excerpt, changes, error, outdated: kept.design !== design || kept.about !== about };
 }
 
-export function ObserverPanel({ trace, current, onPoint }: Props) {
-  const { property } = useWorkbench();
+export function ObserverPanel({ trace, current, restsOn, onPoint }: Props) {
+  const { model, property } = useWorkbench();
+  const [wantsProof, wantProof] = useState(false);
+  const hasProof = restsOn !== undefined && restsOn.length < model.components.length;
   const [opened, setOpened] = useState<string[]>([]);
-  const { excerpt, changes, error, outdated } = useExcerpt(opened, trace);
+  const { excerpt, changes, error, outdated } = useExcerpt(
+    opened,
+    trace,
+    hasProof && wantsProof ? restsOn : undefined,
+  );
 
-  if (error) return <p class="muted note refusal">{error}</p>;
-  if (!excerpt) return <progress class="note" aria-label="Building the observer" />;
+  const switching = hasProof && (
+    <button type="button" class="link" onClick={() => wantProof(!wantsProof)}>
+      {wantsProof ? "Show the whole plant's observer" : "Show the observer of the proof"}
+    </button>
+  );
+  if (error)
+    return (
+      <p class="muted note refusal">
+        The observer could not be built: {error}. {switching}
+      </p>
+    );
+  if (!excerpt)
+    return (
+      <p class="note">
+        <progress aria-label="Building the observer" /> {switching}
+      </p>
+    );
   if (excerpt.graph.states.length === 0)
     return (
       <p class="muted note">The observer shows what the attacker can know. It needs an initial state.</p>
@@ -85,12 +109,13 @@ export function ObserverPanel({ trace, current, onPoint }: Props) {
         {!complete && " shown"}
         {property && current && !outdated && `, ${revealing > 0 ? figure(revealing) : none} revealing`}
         {!complete && " · Click a stacked one for more"}
-        {news && news.length > 0 && <span class="news"> · Last edit: {news.join(", ")}</span>}
+        {news && news.length > 0 && <span class="news"> · Last edit: {news.join(", ")}</span>} {switching}
       </p>
+      {excerpt.graph.restsOn && <p class="summary muted">{proofNote(excerpt.graph, label)}</p>}
       <Drawing
         excerpt={excerpt}
         changes={changes}
-        following={trace !== undefined}
+        following={trace !== undefined && !excerpt.graph.restsOn}
         onOpen={(key) => setOpened(states.length < MAX_SHOWN ? [...opened, key] : [key])}
         onPoint={onPoint}
       />
@@ -110,8 +135,8 @@ function Drawing({ excerpt, changes, following, onOpen, onPoint }: DrawingProps)
   const { design, property } = useWorkbench();
   const { states, trellis } = excerpt.graph;
   const scene = useMemo(() => {
-    const isSecret = secretTest(design.model, property, "to");
-    return sceneOf(following ? excerpt : { ...excerpt, path: [] }, changes, isSecret);
+    const secret = secretShown(design.model, property, "to");
+    return sceneOf(following ? excerpt : { ...excerpt, path: [] }, changes, (state) => secret.has(state));
   }, [excerpt, changes, following]);
   const viewport = useViewport();
   const { picture, generation, late, error } = usePicture(scene, { frame: viewport.frame, fluid: true });
@@ -119,9 +144,15 @@ function Drawing({ excerpt, changes, following, onOpen, onPoint }: DrawingProps)
   const [selected, select] = useState<Item>();
   const chosen = states.find(({ key }) => key === selected?.node);
   const current = following ? states[excerpt.path.at(-1) ?? 0] : undefined;
+  /** The observer of a proof has only some of the components. */
+  const inPlant = ({ estimate, size, parts }: StatesKnown): StatesKnown => {
+    const names = excerpt.graph.components?.map(({ name }) => name) ?? [];
+    const all = parts && design.model.components.map(({ name }) => parts[names.indexOf(name)] ?? []);
+    return { estimate: excerpt.graph.restsOn ? [] : estimate, size, parts: all };
+  };
   useEffect(() => select(undefined), [current?.key]);
   useEffect(() => {
-    onPoint(chosen?.estimate);
+    onPoint(chosen && inPlant(chosen));
     return () => onPoint(undefined);
   }, [chosen?.key]);
 
@@ -159,7 +190,7 @@ function Drawing({ excerpt, changes, following, onOpen, onPoint }: DrawingProps)
         drawNode={drawEstimate}
         handlers={{ onClick: (event) => choose(itemAt(event)), onKeyDown }}
       />
-      {detailed && <Details state={detailed} trellis={trellis} />}
+      {detailed && <Details state={{ ...detailed, ...inPlant(detailed) }} trellis={trellis} />}
     </div>
   );
 }
@@ -171,13 +202,13 @@ function Details({ state, trellis }: { state: ObserverState; trellis: ObserverGr
     ? "A secret run fits, and no nonsecret run excuses it."
     : state.suspicions.length === 0
       ? "No secret run fits."
-      : `A secret run fits, but so does a nonsecret one${excuse === undefined ? "" : ` to ${label(excuse, 24)}`}.`;
+      : `A secret run fits, but so does a nonsecret one${excuse === undefined || state.parts ? "" : ` to ${label(excuse, 24)}`}.`;
   return (
     <aside class="details stack" aria-label="The chosen estimate">
       {trellis && fitsGrid(trellis) ? (
         <LabelledGrid state={state} trellis={trellis} />
       ) : (
-        <States title="May be in" states={state.estimate} end="to" />
+        <States title="May be in" known={state} end="to" />
       )}
       {property && <p class={state.revealing ? "exposed" : "muted"}>{verdict}</p>}
     </aside>

@@ -1,14 +1,17 @@
-import type { ObserverChanges, ObserverGraph, ObserverState } from "../../../src/analysis/observer/graph.ts";
-import { textOf } from "../../../src/figures/labels.ts";
+import type { ObserverChanges, ObserverGraph, ObserverState } from "../../../src/attacker/graph.ts";
+import { partsLabel } from "../../../src/figures/estimates.ts";
+import type { Label } from "../../../src/figures/figure.ts";
+import { listLabel, plain, textOf } from "../../../src/figures/labels.ts";
+import { firstOf, type PartTold, partsTold, predecessorsIn, statesText } from "../../../src/words/index.ts";
 import { Outline } from "../canvas/canvas.tsx";
 import {
   classesOf,
+  type EdgeWord,
   edgesOf,
   keyOf,
   LINE_HEIGHT,
   type Scene,
   type SceneNode,
-  type Step,
   textWidth,
   type Word,
 } from "../canvas/scene.ts";
@@ -34,27 +37,26 @@ export interface EstimateNode extends SceneNode {
 export const fitsGrid = ({ starts, ends }: Trellis): boolean =>
   starts.length <= MAX_GRID.starts && ends.length <= MAX_GRID.ends;
 
-function linesOf({ estimate, pairs }: ObserverState, isSecret: (state: string) => boolean): Word[][] {
+function linesOf(
+  { estimate, size, pairs }: ObserverState,
+  parts: PartTold[] | undefined,
+  isSecret: (state: string) => boolean,
+): Word[][] {
+  const wordsOf = (lines: Label) =>
+    lines.map((line) =>
+      line.map(({ text, underlined }) => ({ text, classes: classesOf({ secret: underlined }) })),
+    );
+  if (parts) return wordsOf([...plain(statesText({ estimate, size })), ...partsLabel(parts)]);
+  if (!pairs && estimate.length <= NAMES_SHOWN && estimate.join().length <= MAX_CHARACTERS)
+    return wordsOf(
+      listLabel(
+        estimate.map((state) => ({ text: label(state), underlined: isSecret(state) })),
+        LINE_CHARACTERS,
+      ),
+    );
   const secret = pairs ? pairs.filter((pair) => pair.secret).length : estimate.filter(isSecret).length;
-  const lengthy = estimate.length > NAMES_SHOWN || estimate.join().length > MAX_CHARACTERS;
-  if (pairs || lengthy) {
-    const count = [
-      { text: pairs ? counted(pairs.length, "pair") : counted(estimate.length, "state"), classes: [] },
-    ];
-    return secret > 0 ? [count, [{ text: `${figure(secret)} secret`, classes: ["secret"] }]] : [count];
-  }
-  const lines: Word[][] = [];
-  estimate.forEach((state, at) => {
-    const classes = classesOf({ secret: isSecret(state) });
-    const name = label(state, MAX_CHARACTERS) + (at < estimate.length - 1 ? ", " : "");
-    // A long state of components is broken between its parts.
-    for (const text of name.length > LINE_CHARACTERS ? name.split(/(?<=\|)/) : [name]) {
-      const last = lines.at(-1);
-      if (last && (textOf(last) + text).length <= LINE_CHARACTERS) last.push({ text, classes });
-      else lines.push([{ text, classes }]);
-    }
-  });
-  return lines;
+  const count = plain(pairs ? counted(pairs.length, "pair") : statesText({ estimate, size }));
+  return wordsOf(secret > 0 ? [...count, [{ text: `${figure(secret)} secret`, underlined: true }]] : count);
 }
 
 export function sceneOf(
@@ -64,6 +66,7 @@ export function sceneOf(
 ): Scene<EstimateNode> {
   const { states, transitions, trellis } = graph;
   const grid = trellis && fitsGrid(trellis) ? trellis : undefined;
+  const before = predecessorsIn(graph);
   const changed = new Set([...(changes?.added ?? []), ...(changes?.flipped ?? [])]);
   const nodes = states.map((state, at): EstimateNode => {
     const { key, estimate, revealing, expanded } = state;
@@ -75,8 +78,13 @@ export function sceneOf(
       added: changes?.added.includes(at),
       current: at === path.at(-1),
     });
-    const names = estimate.slice(0, NAMES_SHOWN).map((name) => label(name));
-    const title = `{${[...names, ...(estimate.length > NAMES_SHOWN ? ["…"] : [])].join(", ")}}${revealing ? ", revealing" : ""}`;
+    const parts = partsTold(graph.components, state, before[at]);
+    const names = firstOf(
+      estimate.slice(0, NAMES_SHOWN).map((name) => label(name)),
+      NAMES_SHOWN,
+      estimate.length,
+    );
+    const title = `${parts ? statesText(state) : `{${names.join(", ")}}`}${revealing ? ", revealing" : ""}`;
     const node = { id: key, label: title, title, classes, state };
     // Taller than a pill, whose round ends would cut the grid's corners.
     if (grid)
@@ -86,7 +94,7 @@ export function sceneOf(
         width: CELL * grid.ends.length + 16,
         height: Math.max(42, CELL * grid.starts.length + 16),
       };
-    const lines = linesOf(state, isSecret);
+    const lines = linesOf(state, parts, isSecret);
     return {
       ...node,
       lines,
@@ -97,7 +105,7 @@ export function sceneOf(
 
   const taken = new Set(path.slice(1).map((to, at) => `${path[at]} ${to}`));
   const added = new Set(changes?.addedTransitions);
-  const steps = transitions.map(([from, seen, to], at): Step => {
+  const steps = transitions.map(([from, seen, to], at): EdgeWord => {
     const classes = classesOf({ changed: added.has(at), followed: taken.has(`${from} ${to}`) });
     return { from: states[from].key, to: states[to].key, text: label(seen, 22), classes };
   });
@@ -159,9 +167,8 @@ export function drawEstimate(node: EstimateNode) {
       {lines?.map((words, row) => (
         <text key={row} y={(row - (lines.length - 1) / 2) * LINE_HEIGHT}>
           {words.map(({ text, classes }, at) => (
-            <tspan key={at}>
-              <tspan class={classes.join(" ")}>{text.replace(/, $/, "")}</tspan>
-              {text.endsWith(", ") && ", "}
+            <tspan key={at} class={classes.join(" ")}>
+              {text}
             </tspan>
           ))}
         </text>

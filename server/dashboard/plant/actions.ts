@@ -9,11 +9,11 @@ import {
   spell,
   stateId,
 } from "../../../src/model/index.ts";
+import { itemText } from "../../../src/words/index.ts";
 import type { IconName } from "../common/icon.tsx";
 import { label } from "../common/text.tsx";
-import { type Automaton, type Build, changedMeanwhile, changeOf } from "../model/automata.ts";
+import { type Automaton, type Build, changedMeanwhile, changeOf, secretsOf } from "../model/automata.ts";
 import { secretToggle, setting } from "../model/property-edits.ts";
-import { entryText, secretsOf } from "../model/secrets.ts";
 import type { Workbench } from "../model/workbench.ts";
 import { eventsBetween } from "./edits.ts";
 
@@ -49,7 +49,7 @@ function secretAction(
   state: string,
 ): Action | undefined {
   const toggle = secretToggle(property, automaton, state);
-  const pressed = secretsOf(automaton, property, "to").whole.has(state);
+  const pressed = secretsOf(automaton, property, "to").get(state) === "whole";
   return toggle && { label: "Secret", key: "S", pressed, run: () => edit?.(toggle(!pressed)) };
 }
 
@@ -71,11 +71,11 @@ function conjunctionAction(
   const narrowed = spell(new Map(clausesOf(last)).set(component, [state]));
   const change = setting(property, ({ secret }) => {
     const at = secret.findLastIndex((other) => JSON.stringify(other) === JSON.stringify(last));
-    if (at < 0) throw changedMeanwhile(`The secret ${entryText(property, last)}`);
+    if (at < 0) throw changedMeanwhile(`The secret ${itemText(property, last, label)}`);
     return { secret: secret.with(at, narrowed) };
   });
   return {
-    label: `Secret with ${label(entryText(property, last), 24)}`,
+    label: `Secret with ${label(itemText(property, last, label), 24)}`,
     key: "W",
     run: () => edit?.(change),
   };

@@ -4,18 +4,15 @@ import type { Witness } from "../../../src/question/index.ts";
 import { classesOf } from "../canvas/scene.ts";
 import { Icon, IconButton } from "../common/icon.tsx";
 import { counted, figure, label } from "../common/text.tsx";
-import type { Automaton } from "../model/automata.ts";
-import { secretsOf } from "../model/secrets.ts";
+import { type Automaton, secretsOf } from "../model/automata.ts";
 import { useWorkbench } from "../model/workbench.ts";
 import { blockedEvents } from "./edits.ts";
 import type { Marks } from "./marks.ts";
 
 const TILES_A_PAGE = 24;
 
-function hasSecret(automaton: Automaton, property: PlantProperty | undefined): boolean {
-  const { whole, part } = secretsOf(automaton, property, "to");
-  return whole.size + part.size > 0;
-}
+const hasSecret = (automaton: Automaton, property: PlantProperty | undefined): boolean =>
+  secretsOf(automaton, property, "to").size > 0;
 
 /** Of more automata than fit a page, those that matter come first. */
 export function usePages(

@@ -10,11 +10,14 @@ interface Bar {
   states: number[];
 }
 
-function barsOf(depths: Map<number, number>): { bars: Bar[]; deepest: number } {
+function barsOf(parents: Extent["parents"]): { bars: Bar[]; deepest: number } {
+  const depths = new Map<number | undefined, number>();
+  for (const [state, parent] of parents) depths.set(state, (depths.get(parent) ?? -1) + 1);
   const deepest = [...depths.values()].at(-1) ?? -1;
   const span = Math.ceil((deepest + 1) / MAX_BARS);
   const bars: Bar[] = [];
-  for (const [state, depth] of depths) {
+  for (const state of parents.keys()) {
+    const depth = depths.get(state) as number;
     const [at, last] = [Math.floor(depth / span), Math.min(deepest, depth + span - 1)];
     bars[at] ??= {
       title: `${last > depth ? `${figure(depth)} to ` : ""}${counted(last, "event")} from the start`,
@@ -35,10 +38,10 @@ export function DepthChart({
   extent: Extent;
   onGo(state: string): void;
 }) {
-  const { depths, secrets, drawn, around } = extent;
+  const { parents, secrets, drawn, around } = extent;
   const { bars, deepest, unreachable } = useMemo(
-    () => ({ ...barsOf(depths), unreachable: stateIds(model).filter((id) => !depths.has(id)) }),
-    [depths],
+    () => ({ ...barsOf(parents), unreachable: stateIds(model).filter((id) => !parents.has(id)) }),
+    [parents],
   );
   const chart = useMemo(() => {
     const all = [...bars, ...(unreachable.length > 0 ? [{ title: "Unreachable", states: unreachable }] : [])];

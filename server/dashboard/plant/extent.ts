@@ -1,30 +1,40 @@
 import { useMemo, useRef } from "preact/hooks";
+import { around, excerpt, reached, wayTo } from "../../../src/figures/excerpt.ts";
 import {
-  asProduct,
-  clausesOf,
-  initialIds,
+  linkState,
+  linksFrom,
+  linksInto,
+  type Model,
   type PlantProperty,
+  recordAt,
+  startIds,
   stateId,
   stateIds,
 } from "../../../src/model/index.ts";
-import type { Automaton } from "../model/automata.ts";
-import { secretsOf } from "../model/secrets.ts";
+import { type Automaton, secretsOf } from "../model/automata.ts";
 import type { Marks } from "./marks.ts";
-import { depthsFrom, isLarge, neighbourhoodOf, wayTo } from "./neighbourhood.ts";
 
 /** A long run is shown a stretch at a time. */
 const STRETCH = 8;
 
 export type Extent = ReturnType<typeof useExtent>;
 
-/** Runs may also begin where the pairs of an initial-final property do. */
-function pairStarts({ component, role }: Automaton, property: PlantProperty | undefined): readonly string[] {
-  if (role || property?.kind !== "initial-final") return [];
-  const starts = [...property.secret, ...(property.nonsecret ?? [])].flatMap((pair) => asProduct(pair).from);
-  return component === undefined
-    ? (starts as string[])
-    : starts.flatMap((start) => clausesOf(start).get(component) ?? []);
+/** Up to this size an automaton is drawn whole; one whose states have positions needs no layout. */
+const WHOLE = { states: 60, transitions: 240 };
+const PLACED_WHOLE = { states: 250, transitions: 600 };
+const NEIGHBOURHOOD_STATES = 14;
+const PATH_STATES = 6;
+
+function isLarge(model: Model): boolean {
+  const exceeds = ({ states, transitions }: typeof WHOLE) =>
+    model.stateCount > states ||
+    (model.transitionCount > transitions && model.stateCount > NEIGHBOURHOOD_STATES);
+  if (!exceeds(WHOLE) || exceeds(PLACED_WHOLE)) return exceeds(WHOLE);
+  return 2 * stateIds(model).filter((id) => recordAt(model.states, id)?.position).length < model.stateCount;
 }
+
+export const neighboursOf = (model: Model, state: number): number[] =>
+  [...linksFrom(model, state), ...linksInto(model, state)].map(linkState);
 
 function markedStates({ run, taken, present, preview, estimate }: Marks): string[] {
   const end = run.length - STRETCH * Math.floor((run.length - taken.length) / STRETCH);
@@ -47,17 +57,20 @@ export function useExtent(
   marks: Marks,
   asked?: { state: string },
 ) {
-  const { model } = automaton;
+  const { model, plant = model, component = "" } = automaton;
   const known = useMemo(() => {
     const ids = (names: Iterable<string>) =>
       [...names].map((name) => stateId(model, name)).filter((id) => id >= 0);
     const [starts, ends] = [secretsOf(automaton, property, "from"), secretsOf(automaton, property, "to")];
     return {
       large: isLarge(model),
-      depths: depthsFrom(model, [...initialIds(model), ...ids(pairStarts(automaton, property))]),
+      parents: reached(
+        startIds(plant, property && plant === automaton.plant ? [property] : [], { name: component, model }),
+        (id) => linksFrom(model, id).map(linkState),
+      ),
       starts,
       ends,
-      secrets: new Set(ids([...ends.whole, ...ends.part, ...starts.whole, ...starts.part])),
+      secrets: new Set(ids([...ends.keys(), ...starts.keys()])),
     };
   }, [model, property]);
 
@@ -75,16 +88,29 @@ export function useExtent(
 
   const { focus } = last;
   return useMemo(() => {
-    const { large, depths, secrets } = known;
+    const { large, parents, secrets } = known;
+    const neighbourhoodOf = (seeds: number[]) => {
+      const neighbours = (id: number) => neighboursOf(model, id);
+      return new Set(
+        excerpt(around(seeds, neighbours), () => [], Math.max(NEIGHBOURHOOD_STATES, new Set(seeds).size)),
+      );
+    };
     if (!large) return { ...known, drawn: new Set(stateIds(model)), around: undefined };
     const ids = focus.map((name) => stateId(model, name)).filter((id) => id >= 0);
     if (ids.length > 0) {
-      const around = last.why === "state" ? { state: focus[0] } : "the run";
-      return { ...known, drawn: neighbourhoodOf(model, ids), around };
+      return {
+        ...known,
+        drawn: neighbourhoodOf(ids),
+        around: last.why === "state" ? { state: focus[0] } : "the run",
+      };
     }
-    const [secret] = [...[...depths.keys()].filter((id) => secrets.has(id)), ...secrets];
-    const [start = stateIds(model)[0]] = depths.keys();
-    const drawn = neighbourhoodOf(model, wayTo(model, depths, secret ?? start));
+    const [secret] = [...[...parents.keys()].filter((id) => secrets.has(id)), ...secrets];
+    const [start = stateIds(model)[0]] = parents.keys();
+    const drawn = neighbourhoodOf(
+      wayTo(parents, secret ?? start)
+        .reverse()
+        .slice(0, PATH_STATES),
+    );
     return { ...known, drawn, around: secret === undefined ? "the start" : "the nearest secret" };
   }, [known, focus]);
 }

@@ -1,3 +1,4 @@
+import type { StatesKnown } from "../../../src/attacker/index.ts";
 import {
   type Edit,
   eventId,
@@ -33,7 +34,7 @@ export interface Marks {
 const NO_MARKS: Marks = { estimate: new Set(), run: [], taken: [], present: undefined, preview: undefined };
 
 /** Gives each automaton of the plant its own part of every state and transition. */
-export function marksOf(model: Model, trace?: Trace, estimate: readonly string[] = [], preview?: Preview) {
+export function marksOf(model: Model, trace?: Trace, known?: StatesKnown, preview?: Preview) {
   const split = new Map<string, string[]>();
   return ({ component, role, model: own }: Automaton): Marks => {
     if (role) return NO_MARKS;
@@ -49,7 +50,7 @@ export function marksOf(model: Model, trace?: Trace, estimate: readonly string[]
         .map(([from, event, to]): Transition => [part(from), event, part(to)]);
     const isOwn = (edit: Edit) => !("from" in edit) || (edit.component ?? component) === component;
     return {
-      estimate: new Set(estimate.map(part)),
+      estimate: new Set(at === undefined ? known?.estimate : known?.parts?.[at]),
       run: ownSteps(trace?.witness?.run),
       taken: ownSteps(trace?.taken),
       present: trace?.present === undefined ? undefined : part(trace.present),

@@ -1,5 +1,5 @@
 import { useMemo, useState } from "preact/hooks";
-import { hasComponents } from "../../../src/model/index.ts";
+import type { StatesKnown } from "../../../src/attacker/index.ts";
 import { useEnlarging } from "../common/enlarging.tsx";
 import { Icon } from "../common/icon.tsx";
 import { figure, Name } from "../common/text.tsx";
@@ -18,14 +18,14 @@ const UNINDEXED_TILES = 4;
 interface Props {
   trace: Trace | undefined;
   /** An estimate that was chosen in the observer. */
-  pointedAt: string[] | undefined;
+  pointedAt: StatesKnown | undefined;
   preview: Preview | undefined;
   /** The components that the proof of opacity needs. */
   restsOn: readonly string[] | undefined;
 }
 
 export function PlantPanel({ trace, pointedAt, preview, restsOn }: Props) {
-  const { model, design, property, automata: own, selected, select } = useWorkbench();
+  const { design, property, automata: own, selected, select } = useWorkbench();
   const previewed = useMemo(
     () => (preview?.automaton ? [previewAutomaton(preview.automaton.title, preview.automaton.document)] : []),
     [preview],
@@ -36,10 +36,8 @@ export function PlantPanel({ trace, pointedAt, preview, restsOn }: Props) {
   const [openKey, open] = useState<string>();
   const { listed, pager } = usePages(automata, trace?.witness, restsOn);
 
-  const origins = !pointedAt && property?.kind === "initial-state" && !hasComponents(model);
-  // A part of an estimate would make the attacker look surer than they are.
-  const whole = trace?.estimateSize === undefined ? trace?.estimate : undefined;
-  const estimate = pointedAt ?? (origins ? trace?.past : whole);
+  const origins = !pointedAt && property?.kind === "initial-state";
+  const estimate = pointedAt ?? (origins ? trace?.past : trace?.now);
   const marksFor = useMemo(() => {
     const project = marksOf(design.model, trace, estimate, preview);
     const made = new Map<string, Marks>();
@@ -88,7 +86,7 @@ export function PlantPanel({ trace, pointedAt, preview, restsOn }: Props) {
             choice={choice}
             onChoice={setChoice}
           >
-            {(hasComponents(model) || automata.length > 1) && (
+            {(automaton.component !== undefined || automata.length > 1) && (
               <Heading
                 automaton={automaton}
                 needed={

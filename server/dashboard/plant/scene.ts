@@ -1,4 +1,4 @@
-import { controlSign, writtenName } from "../../../src/figures/labels.ts";
+import { controlSign, eventText } from "../../../src/figures/labels.ts";
 import {
   eventName,
   type Model,
@@ -14,18 +14,17 @@ import { gapBetween, rounded, type Size } from "../canvas/geometry.ts";
 import { NOWHERE, type Places } from "../canvas/placement.ts";
 import {
   classesOf,
+  type EdgeWord,
   edgesOf,
   keyOf,
   type Scene,
   type SceneEdge,
   type SceneNode,
-  type Step,
   textWidth,
 } from "../canvas/scene.ts";
 import { label } from "../common/text.tsx";
-import type { Extent } from "./extent.ts";
+import { type Extent, neighboursOf } from "./extent.ts";
 import type { Marks } from "./marks.ts";
-import { neighboursOf } from "./neighbourhood.ts";
 
 const NAME_CHARACTERS = 22;
 const NAME_FONT_PX = 14;
@@ -44,7 +43,7 @@ export function stateSize(text: string): Size {
 
 /** `plant` says how events are seen; `model` is the automaton that is drawn. */
 export function sceneOf(plant: Model, model: Model, extent: Extent, marks: Marks): Scene {
-  const { drawn, depths, starts, ends, secrets } = extent;
+  const { drawn, parents, starts, ends, secrets } = extent;
   const nodes = [...drawn].map((id): SceneNode => {
     const name = stateName(model, id);
     const { initial, marked } = recordAt(model.states, id) ?? {};
@@ -54,10 +53,10 @@ export function sceneOf(plant: Model, model: Model, extent: Extent, marks: Marks
       marked,
       partial,
       secret: secrets.has(id),
-      start: starts.whole.has(name) || starts.part.has(name),
-      end: ends.whole.has(name) || ends.part.has(name),
-      part: secrets.has(id) && !starts.whole.has(name) && !ends.whole.has(name),
-      unreachable: depths.size > 0 && !depths.has(id),
+      start: starts.has(name),
+      end: ends.has(name),
+      part: secrets.has(id) && starts.get(name) !== "whole" && ends.get(name) !== "whole",
+      unreachable: parents.size > 0 && !parents.has(id),
       possible: marks.estimate.has(name),
       present: marks.present === name,
     });
@@ -98,21 +97,18 @@ function arrowsOf(
     if (edit.op === "addTransition" && visible) transitions.push(step);
   }
 
-  const steps = transitions.map(([from, event, to]): Step => {
+  const steps = transitions.map(([from, event, to]): EdgeWord => {
     const key = keyOf(from, event, to);
     const seen = seenName(plant, event);
     const verb =
       verbs.get(key) ??
       verbs.get(keyOf(event)) ??
       (seen !== undefined && affected.has(seen) ? "" : undefined);
-    const written = writtenName(plant, event);
-    const sign = controlSign(plant, event);
-    const name = label(written, NAME_CHARACTERS) + sign;
-    const text =
-      seen === undefined ? `(${name})` : seen === written ? name : `${name}/${label(seen, NAME_CHARACTERS)}`;
+    const name = eventText(plant, event, (own) => label(own, NAME_CHARACTERS), "/");
+    const text = seen === undefined ? `(${name})` : name;
     const classes = classesOf({
       unobservable: seen === undefined,
-      uncontrollable: sign !== "",
+      uncontrollable: controlSign(plant, event) !== "",
       run: inRun.has(key),
       taken: inTaken.has(key),
       previewed: verb !== undefined,

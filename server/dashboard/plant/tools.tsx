@@ -1,13 +1,5 @@
 import { useMemo, useState } from "preact/hooks";
-import {
-  allStateNames,
-  explainCondition,
-  freshName,
-  hasComponents,
-  parseCondition,
-  stateId,
-  unknownName,
-} from "../../../src/model/index.ts";
+import { allStateNames, explainTyped, freshName, stateId, typedCondition } from "../../../src/model/index.ts";
 import { InlineForm, NameField } from "../common/fields.tsx";
 import { Icon, IconButton } from "../common/icon.tsx";
 import { stateSpellings } from "../model/automata.ts";
@@ -20,17 +12,14 @@ export function Find() {
   const known = useMemo(() => stateSpellings(automata), [automata]);
   function find(text: string): boolean {
     const whole = automata.find(({ component }) => component === text);
-    const clauses = hasComponents(model) ? parseCondition(model, text) : undefined;
+    const clauses = typedCondition(model, text);
     const [component, [state]] = whole
       ? [text, allStateNames(whole.model)]
-      : ([...(clauses ?? [])][0] ?? [undefined, [text]]);
-    const automaton = automata.find((other) => !other.role && other.component === component);
+      : ([...(clauses ?? [])][0] ?? ["", [text]]);
+    const automaton = automata.find((other) => !other.role && (other.component ?? "") === component);
     const found = automaton !== undefined && stateId(automaton.model, state) >= 0;
     if (found) select({ automaton: automaton.key, item: { node: state } });
-    else
-      notify(
-        hasComponents(model) ? explainCondition(model, text) : unknownName([], "state", text, known).message,
-      );
+    else notify(explainTyped(model, text));
     return found;
   }
   return (

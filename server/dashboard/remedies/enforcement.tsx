@@ -1,23 +1,17 @@
 import { useEffect, useState } from "preact/hooks";
-import { switchMap, timer } from "rxjs";
 import { describeEnforcement } from "../../../src/enforcement/describe.ts";
-import type {
-  Enforcement,
-  EnforcementMethod,
-  EnforceProgress,
-  Obfuscator,
-} from "../../../src/enforcement/result.ts";
+import type { Enforcement, EnforcementMethod, Obfuscator } from "../../../src/enforcement/result.ts";
 import { allEventNames, eventId, type ModelDocument, seenName } from "../../../src/model/index.ts";
 import { MemberToggle, Toggle } from "../common/fields.tsx";
 import { FilteredList } from "../common/filtered-list.tsx";
-import { useLatest } from "../common/hooks.ts";
-import { counted, figure, label, Name } from "../common/text.tsx";
+import { figure, label, Name } from "../common/text.tsx";
 import { TextField } from "../editor/editing.tsx";
 import { Formats, MODEL_FORMATS, saveText, useDownload } from "../files/download.tsx";
 import { useApply, useWorkbench } from "../model/workbench.ts";
 import type { Preview } from "../plant/marks.ts";
 import { useSession } from "../shell/session.ts";
 import type { RemedyProps } from "./repairs.tsx";
+import { useSearch } from "./search.tsx";
 
 const TIME_MS = { first: 5000, longer: 60_000 };
 const SETTLE_MS = 150;
@@ -59,45 +53,41 @@ export function Enforcing(props: Props) {
   const { name, design } = useWorkbench();
   const { model } = design;
   const [patientWith, bePatient] = useState<unknown>();
-  const [progress, setProgress] = useState<EnforceProgress>();
   const events = allEventNames(model);
   const seen = [...new Set(events.flatMap((event) => seenName(model, event) ?? []))];
-  const { value, error } = useLatest(() => {
-    const isKnown = (event: string) => eventId(model, event) >= 0;
-    const { onlyChosen, nonblocking, uninsertable, erasable, costs } = settings;
-    const own = {
-      supervisor: { nonblocking },
-      obfuscator: {
-        insertable: seen.filter((event) => !uninsertable.includes(event)),
-        erasable: seen.filter((event) => erasable.includes(event)),
-      },
-      hiding: {
-        keepObservable: kept.keepObservable.filter(isKnown),
-        costs: Object.fromEntries(costs.filter(([event]) => isKnown(event))),
-      },
-    };
-    const timeMs = patientWith === design ? TIME_MS.longer : TIME_MS.first;
-    const options = {
-      by,
-      timeMs,
-      onProgress: setProgress,
-      ...(onlyChosen && { properties: [leaking] }),
-      ...own[by],
-    };
-    setProgress(undefined);
-    return timer(SETTLE_MS).pipe(switchMap(() => client.enforce(name, options)));
-  }, [client, design, by, leaking, kept, settings, patientWith]);
-  const result = value && value.revision >= design.revision ? value : undefined;
+  const { found: result, status } = useSearch(
+    SETTLE_MS,
+    (control) => {
+      const isKnown = (event: string) => eventId(model, event) >= 0;
+      const { onlyChosen, nonblocking, uninsertable, erasable, costs } = settings;
+      const own = {
+        supervisor: { nonblocking },
+        obfuscator: {
+          insertable: seen.filter((event) => !uninsertable.includes(event)),
+          erasable: seen.filter((event) => erasable.includes(event)),
+        },
+        hiding: {
+          keepObservable: kept.keepObservable.filter(isKnown),
+          costs: Object.fromEntries(costs.filter(([event]) => isKnown(event))),
+        },
+      };
+      const timeMs = patientWith === design ? TIME_MS.longer : TIME_MS.first;
+      return client.enforce(name, {
+        by,
+        timeMs,
+        ...control,
+        ...(onlyChosen && { properties: [leaking] }),
+        ...own[by],
+      });
+    },
+    [client, design, by, leaking, kept, settings, patientWith],
+  );
   useEffect(() => () => onPreview(undefined), [result]);
 
   return (
     <>
       <p class="muted">{PURPOSES[by]}</p>
-      {error && <p class="warning">{error}</p>}
-      {!result && !error && <progress aria-label="Working it out" />}
-      {!result && progress && (
-        <p class="muted">{counted(progress.explored, by === "hiding" ? "set" : "estimate")} examined.</p>
-      )}
+      {status("Working it out", by === "hiding" ? "set" : "estimate")}
       {result && <Result {...props} result={result} />}
       {result?.reason === "time" && patientWith !== design && (
         <button type="button" onClick={() => bePatient(design)}>

@@ -1,14 +1,13 @@
 import { useEffect, useState } from "preact/hooks";
-import { EMPTY, switchMap, timer } from "rxjs";
 import { describeEffects, type Repair } from "../../../src/enforcement/repairs/repair.ts";
 import { eventId } from "../../../src/model/index.ts";
-import { whatRanOut } from "../../../src/question/describe-shortfall.ts";
-import { editWords, Words } from "../common/edit-text.tsx";
-import { useLatest } from "../common/hooks.ts";
-import { counted } from "../common/text.tsx";
+import { capitalized, editPhrase } from "../../../src/words/index.ts";
+import { whatRanOut } from "../../../src/words/shortfall.ts";
+import { counted, Words } from "../common/text.tsx";
 import { useApply, useWorkbench } from "../model/workbench.ts";
 import type { Preview } from "../plant/marks.ts";
 import { useSession } from "../shell/session.ts";
+import { useSearch } from "./search.tsx";
 
 /** A model this small is searched unasked, once it has been left alone for a moment. */
 const UNASKED = { transitions: 300, afterMs: 300, timeMs: 1000 };
@@ -36,28 +35,27 @@ export function Repairs({ leaking, kept, preview, onPreview }: RemedyProps) {
   const { model, revision } = design;
   const [request, setRequest] = useState<{ revision: number }>();
   const asked = request?.revision === revision;
-  const wanted = asked || model.transitionCount <= UNASKED.transitions;
-  const { value, error } = useLatest(() => {
-    const known = (events: string[]) => events.filter((event) => eventId(model, event) >= 0);
-    const options = {
-      property: leaking,
-      limit: LIMIT,
-      timeMs: asked ? ASKED_TIME_MS : UNASKED.timeMs,
-      keepObservable: known(kept.keepObservable),
-      keepEvents: known(kept.keepEvents),
-    };
-    return wanted
-      ? timer(asked ? 0 : UNASKED.afterMs).pipe(switchMap(() => client.suggest(name, options)))
-      : EMPTY;
-  }, [client, model, revision, leaking, kept, request]);
-  const found = value && value.revision >= revision ? value : undefined;
+  const delayMs = asked ? 0 : model.transitionCount <= UNASKED.transitions ? UNASKED.afterMs : undefined;
+  const { found, isBusy, status } = useSearch(
+    delayMs,
+    (control) => {
+      const known = (events: string[]) => events.filter((event) => eventId(model, event) >= 0);
+      const options = {
+        property: leaking,
+        limit: LIMIT,
+        timeMs: asked ? ASKED_TIME_MS : UNASKED.timeMs,
+        keepObservable: known(kept.keepObservable),
+        keepEvents: known(kept.keepEvents),
+      };
+      return client.suggest(name, { ...options, ...control });
+    },
+    [client, model, revision, leaking, kept, request],
+  );
   useEffect(() => () => onPreview(undefined), [found]);
 
-  const searching = wanted && !found && !error;
   return (
     <>
-      {searching && <progress aria-label="Looking for repairs" />}
-      {error && <p class="warning">{error}</p>}
+      {status("Looking for repairs", "change")}
       <ul class="repairs" aria-label="Repairs">
         {found?.repairs.map((repair) => (
           <li key={repair.description} class={repair === preview?.of ? "previewed" : ""}>
@@ -89,7 +87,7 @@ export function Repairs({ leaking, kept, preview, onPreview }: RemedyProps) {
           The search ran out of {whatRanOut(found)}, so there may be other or smaller repairs.
         </p>
       )}
-      {!searching && (!found || (found.reason === "time" && !asked)) && (
+      {!isBusy && (!found || (found.reason === "time" && !asked)) && (
         <button type="button" class="primary" onClick={() => setRequest({ revision })}>
           {found ? "Search longer" : "Find repairs"}
         </button>
@@ -109,7 +107,7 @@ function RepairText({ repair, whole }: { repair: Repair; whole: boolean }) {
     <div class="grow">
       {shown.map((edit) => (
         <p key={JSON.stringify(edit)}>
-          <Words words={editWords(edit)} />
+          <Words words={capitalized(editPhrase(edit))} />
         </p>
       ))}
       {edits.length > shown.length && <p>and {counted(edits.length - shown.length, "more edit")}</p>}

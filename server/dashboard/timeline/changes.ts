@@ -1,16 +1,26 @@
 import type { HistoryEntry } from "../../../src/client/index.ts";
 import type { CheckedEdit, Model, PlantProperty } from "../../../src/model/index.ts";
-import { editWords, joinWords } from "../common/edit-text.tsx";
-import { counted } from "../common/text.tsx";
+import {
+  capitalized,
+  editPhrase,
+  firstOf,
+  itemText,
+  notionOf,
+  type Phrase,
+  type SecretItem,
+  say,
+} from "../../../src/words/index.ts";
+import { counted, label } from "../common/text.tsx";
 import { onlyMoves } from "../model/design.ts";
-import { type Entry, entryText, notionOf } from "../model/secrets.ts";
 
 const ENTRIES_TOLD = 3;
 
-function told(property: PlantProperty, entries: readonly Entry[]): string {
-  const texts = entries.slice(0, ENTRIES_TOLD).map((entry) => entryText(property, entry));
-  return [...texts, ...(entries.length > ENTRIES_TOLD ? ["…"] : [])].join(", ");
-}
+const told = (property: PlantProperty, items: readonly SecretItem[]): string =>
+  firstOf(
+    items.slice(0, ENTRIES_TOLD).map((item) => itemText(property, item, label)),
+    ENTRIES_TOLD,
+    items.length,
+  ).join(", ");
 
 /** Our words and the user's names, by turns. `before` is null if there was none, and undefined if unknown. */
 function propertyWords(before: PlantProperty | null | undefined, after: PlantProperty): string[] {
@@ -27,8 +37,8 @@ function propertyWords(before: PlantProperty | null | undefined, after: PlantPro
   if (!before.nonsecret !== !after.nonsecret)
     return [after.nonsecret ? "List what is nonsecret in " : "Let all else be nonsecret in ", name];
   for (const side of ["secret", "nonsecret"] as const) {
-    const [old, now]: (readonly Entry[])[] = [before[side] ?? [], after[side] ?? []];
-    const lacking = (entries: readonly Entry[], others: readonly Entry[]) => {
+    const [old, now]: (readonly SecretItem[])[] = [before[side] ?? [], after[side] ?? []];
+    const lacking = (entries: readonly SecretItem[], others: readonly SecretItem[]) => {
       const keys = new Set(others.map((entry) => JSON.stringify(entry)));
       return told(
         after,
@@ -54,7 +64,7 @@ const SWEEPING = [
 /** A new transition first declares its states and its event, and drawing pins the other states. */
 const INCIDENTAL = ["addState", "addEvent", "setPosition"];
 
-function entryWords({ edits, editCount, loaded }: HistoryEntry, ofProperty: string[] | undefined): string[] {
+function entryWords({ edits, editCount, loaded }: HistoryEntry, ofProperty: Phrase | undefined): Phrase {
   if (loaded) return ["Load a model"];
   const sweeping = SWEEPING.flatMap((op) => edits.filter((edit) => edit.op === op));
   const isNew = (state: string) => edits.some((edit) => edit.op === "addState" && edit.state === state);
@@ -67,8 +77,8 @@ function entryWords({ edits, editCount, loaded }: HistoryEntry, ofProperty: stri
     return ["Replace the property ", main.name];
   const unlisted = edits.at(-1)?.op === "setPosition" ? 0 : editCount - edits.length;
   const more = Math.max(0, telling.length - 1) + unlisted;
-  const words = (main.op === "setProperty" && ofProperty) || editWords(main);
-  return more > 0 ? joinWords(words, [` and ${counted(more, "more edit")}`]) : words;
+  const words = (main.op === "setProperty" && ofProperty) || capitalized(editPhrase(main));
+  return more > 0 ? say`${words} and ${[counted(more, "more edit")]}` : words;
 }
 
 /**
@@ -78,8 +88,8 @@ function entryWords({ edits, editCount, loaded }: HistoryEntry, ofProperty: stri
 export function changesOf(
   entries: readonly HistoryEntry[],
   seen: ReadonlyMap<number, Model>,
-): Map<HistoryEntry, string[]> {
-  const changes = new Map<HistoryEntry, string[]>();
+): Map<HistoryEntry, Phrase> {
+  const changes = new Map<HistoryEntry, Phrase>();
   let known = new Map<string, PlantProperty>();
   /** The model before the entry, if the page has shown it. */
   let before: Model | undefined;

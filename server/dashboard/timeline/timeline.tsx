@@ -3,10 +3,10 @@ import { catchError, concatMap, EMPTY, from, Subject, startWith, throttleTime } 
 import type { HistoryEntry, LiveModel } from "../../../src/client/index.ts";
 import type { Model } from "../../../src/model/index.ts";
 import type { Stats } from "../../../src/question/index.ts";
+import { duration, type Phrase } from "../../../src/words/index.ts";
 import { Badge } from "../common/badge.tsx";
-import { Words } from "../common/edit-text.tsx";
 import { useLatest } from "../common/hooks.ts";
-import { duration, figure } from "../common/text.tsx";
+import { figure, Words } from "../common/text.tsx";
 import { onlyMoves } from "../model/design.ts";
 import { useWorkbench } from "../model/workbench.ts";
 import { useSession } from "../shell/session.ts";
@@ -108,7 +108,7 @@ function Row({
 }: {
   entry: HistoryEntry;
   turns: Turn[];
-  words: string[] | undefined;
+  words: Phrase | undefined;
   live: LiveModel;
   property?: string;
 }) {

@@ -1,15 +1,9 @@
 import { debounce, filter, map, type Observable, startWith, takeUntil, throwIfEmpty } from "rxjs";
-import {
-  type Answers,
-  RequestError,
-  type RequestOf,
-  type TrackedFrame,
-} from "../../../src/protocol/index.ts";
+import { type Answers, type RequestOf, runEnded, type TrackedFrame } from "../../../src/protocol/index.ts";
 import type { HostedModel } from "../models/hosted-model.ts";
 import type { Reader } from "./model-subscription.ts";
 
 let lastId = 0;
-const runEnded = () => new RequestError("unknown-subscription", "the run has ended");
 
 /** A tracked run. It lives in its model's worker; a slow reader gets only its latest step. */
 export class Run {

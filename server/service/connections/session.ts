@@ -1,6 +1,7 @@
 import {
   concat,
   defer,
+  filter,
   finalize,
   mergeMap,
   type Observable,
@@ -10,6 +11,7 @@ import {
   type Subscription,
   takeUntil,
   tap,
+  throwError,
 } from "rxjs";
 import {
   type Access,
@@ -69,11 +71,15 @@ const MAX_UNANSWERED = 2048;
 /** Past this, nothing is pushed: subscriptions keep their place and go on when the socket has drained. */
 const CONGESTED_BYTES = 256 * 1024;
 
+const cancellation = () => new RequestError("cancelled", "the request was cancelled");
+
 /** One client's conversation. It knows no socket library. */
 export class Session implements Reader {
   /** Tagged ones are told apart by id, untagged ones by model. */
   readonly subscriptions = new Map<number | string, Open>();
   readonly drains = new Subject<void>();
+  /** Emits the id of each request that the client takes back. */
+  private readonly cancelled = new Subject<number>();
   private readonly responses = new Set<Subscription>();
   /** A token bucket that holds one second's worth of requests. */
   private allowance = { left: Number.POSITIVE_INFINITY, at: 0 };
@@ -216,6 +222,9 @@ export class Session implements Reader {
       case "unsubscribe":
         this.unsubscribe(request);
         return of({ type: "ack" });
+      case "cancel":
+        this.cancelled.next(request.request);
+        return of({ type: "ack" });
       case "track": {
         const run = new Run(request, this);
         const start = (ended: Ended) => this.inTurn(request.model, (model) => run.start(model, ended));
@@ -227,7 +236,14 @@ export class Session implements Reader {
         return this.inTurn(request.model, (model) => {
           this.requireRoom();
           return answerRead(request, version, model, registry).pipe(tap(() => this.requireRoom()));
-        });
+        }).pipe(
+          takeUntil(
+            this.cancelled.pipe(
+              filter((id) => id === request.id),
+              mergeMap(() => throwError(cancellation)),
+            ),
+          ),
+        );
     }
   }
 

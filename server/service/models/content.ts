@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Observable } from "rxjs";
+import { Deque } from "../../../src/model/deque.ts";
 import type { Cause, Unread } from "../../../src/protocol/index.ts";
-import { Deque } from "../../../src/verifier/deque.ts";
 import { MIB } from "../limits.ts";
 import { type Json, jsonList, jsonObject, LARGE_BYTES, toJson } from "../store/serialized.ts";
 import type { LogEntry, Snapshot } from "../store/store.ts";
@@ -15,7 +15,7 @@ import {
   logged,
   type Outline,
   type Saved,
-  type Step,
+  type UndoStep,
 } from "../workers/editor.ts";
 import type { Context } from "./context.ts";
 
@@ -44,7 +44,7 @@ export class Content {
   private readonly localEditor: Remote<Editor>;
   /** The editor of a large model, and all that a new one needs if its thread dies. */
   private large:
-    | { editor: ThreadObject<Editor>; saved: Saved; later: Step[]; laterBytes: number }
+    | { editor: ThreadObject<Editor>; saved: Saved; later: UndoStep[]; laterBytes: number }
     | undefined;
   /** Revisions that the editor has made of changes whose turn has not come. */
   private ahead: { change: Edits; base: number; applied: Applied | undefined }[] = [];
@@ -183,7 +183,7 @@ export class Content {
     return saved;
   }
 
-  private openInThread(saved: Saved, later: Step[]): Promise<Outline> {
+  private openInThread(saved: Saved, later: UndoStep[]): Promise<Outline> {
     const editor = this.context.pools.editors.open();
     const laterBytes = later.reduce((sum, { edits }) => sum + edits.length + STEP_BYTES, 0);
     this.large = { editor, saved, later, laterBytes };

@@ -4,12 +4,12 @@ import { type Limits, refuseAbove, residentMb } from "../limits.ts";
 import type { Services } from "../services.ts";
 import type { Editor } from "../workers/editor.ts";
 import type { Pool } from "../workers/pool.ts";
-import type { Replica } from "../workers/replica.ts";
+import type { VerifyingReplica } from "../workers/verifying.ts";
 
 /** What the models of one server share. Large models have threads apart, so that they hold up no small one. */
 export interface Context extends Services {
   readonly catalog: Catalog;
-  readonly pools: { editors: Pool<Editor>; small: Pool<Replica>; large: Pool<Replica> };
+  readonly pools: { editors: Pool<Editor>; small: Pool<VerifyingReplica>; large: Pool<VerifyingReplica> };
 }
 
 /** Which models exist or are being created, and the room that they take together. */

@@ -1,47 +1,13 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { Observable, Subject, type Subscriber } from "rxjs";
-import { weigh } from "../../../src/model/size.ts";
-import {
-  type Ack,
-  type ChangeRequest,
-  messageOf,
-  RequestError,
-  type Unread,
-} from "../../../src/protocol/index.ts";
-import { Deque } from "../../../src/verifier/deque.ts";
-import { oncePerSecond } from "../log.ts";
-import { type Json, withJson } from "../store/serialized.ts";
-import type { KeyRecord, LogEntry, Snapshot, StoredModel } from "../store/store.ts";
-import type { Edits, Outline } from "../workers/editor.ts";
-import { Content, type LoggedRevision } from "./content.ts";
+import { Observable, Subject } from "rxjs";
+import { type Ack, RequestError } from "../../../src/protocol/index.ts";
+import type { StoredModel } from "../store/store.ts";
+import { Admission, type Change, type Commit, type Ruling, TURN_MS } from "./admission.ts";
+import { Content } from "./content.ts";
 import type { Context } from "./context.ts";
 import type { Keys } from "./keys.ts";
+import { ModelStorage } from "./storage.ts";
 import { Verification } from "./verification.ts";
-
-/** A save makes no revision if nothing differs. That of a file comes as the `json` of its document. */
-export type Change = Unread<ChangeRequest> & { isSave?: boolean; json?: Json };
-
-/** A change, or without one a read that waits for its turn. */
-interface Job {
-  readonly change?: Change;
-  readonly subscriber: Subscriber<Ack | undefined>;
-}
-
-/** An accepted change. A deletion has no `next`. */
-interface Commit {
-  readonly key?: KeyRecord;
-  readonly next?: { logged: LoggedRevision; outline: Outline };
-}
-
-/** What a job comes to, if its group reaches the store. */
-type Outcome = Job & { ack?: Ack; commit?: Commit; error?: unknown };
-
-/** The longest that one model holds the event loop, unless a single request takes longer. */
-const TURN_MS = 4;
-const MAX_GROUP = 1024;
-/** Of the changes that share a trip to the thread of a large model. */
-const MAX_FOLLOWING = { jobs: 128, weight: 64_000 };
-const COMPACTION_RETRY_MS = 5000;
 
 /**
  * All that the server holds under one name, whether or not a model has that name now. It serves requests in order,
@@ -60,16 +26,16 @@ export class HostedModel {
   /** Defined while requests are being served. */
   serving: Promise<void> | undefined;
   subscribers = 0;
-  private readonly jobs = new Deque<Job>();
-  private forgetsUntil = -1;
-  private nextCompaction = 0;
-  private readonly seldom = oncePerSecond();
+  private readonly admission: Admission;
+  private readonly storage: ModelStorage;
 
   constructor(
     readonly name: string,
     readonly keys: Keys,
     private readonly context: Context,
   ) {
+    this.admission = new Admission(name, keys, context);
+    this.storage = new ModelStorage(name, keys, context);
     this.findings.subscribe(this.changes);
   }
 
@@ -110,7 +76,7 @@ export class HostedModel {
 
   /** Drops the keys that a deleted model has left behind, unless it has had newer ones since. */
   async forgetKeys(until: number): Promise<void> {
-    this.turn().subscribe(() => (this.forgetsUntil = until));
+    this.turn().subscribe(() => (this.storage.forgetsUntil = until));
     await this.serving;
   }
 
@@ -128,7 +94,7 @@ export class HostedModel {
 
   private submit(change?: Change): Observable<Ack | undefined> {
     return new Observable((subscriber) => {
-      this.jobs.push({ change, subscriber });
+      this.admission.waiting.push({ change, subscriber });
       this.serving ??= this.serve();
     });
   }
@@ -136,131 +102,28 @@ export class HostedModel {
   private async serve(): Promise<void> {
     // Lets the other frames of the same packet join the first group.
     await undefined;
-    while (this.jobs.length > 0) {
+    while (this.admission.waiting.length > 0) {
       const content = this.present?.content ?? new Content(this.context);
-      const outcomes = await this.accept(content);
-      const failure = await this.store(content, outcomes);
-      await this.verifyAndPublish(content, outcomes, failure);
+      const rulings = await this.admission.accept(content);
+      const failure = await this.storage.write(
+        content,
+        rulings.flatMap(({ commit }) => commit ?? []),
+      );
+      await this.verifyAndPublish(content, rulings, failure);
       this.context.catalog.resize(this.name, this.present?.content.outline.size);
       if (this.present) await content.tidy().catch(() => undefined);
       else content.close();
-      await this.compact();
-      if (this.jobs.length > 0) await nextTurn();
+      await this.storage.compact(this.present?.content);
+      if (this.admission.waiting.length > 0) await nextTurn();
     }
     this.serving = undefined;
     this.idle.next();
   }
 
-  /** Decides the next group of jobs. A creation or a deletion replaces all that is stored, so it goes alone. */
-  private async accept(content: Content): Promise<Outcome[]> {
-    const outcomes: Outcome[] = [];
-    const keysOfGroup = new Map<string | undefined, number>();
-    const end = performance.now() + TURN_MS;
-    const refusal = (error: unknown) => ({ error });
-    let { revision } = content;
-    for (let job = this.jobs.at(0); job && outcomes.length < MAX_GROUP; job = this.jobs.at(0)) {
-      const { change } = job;
-      const isFirstChange = revision === content.revision;
-      if (change?.type === "delete" && !isFirstChange) break;
-      const earlier = keysOfGroup.get(change?.key) ?? this.keys.revisionOf(change?.key);
-      let outcome: Omit<Outcome, keyof Job> | undefined = {};
-      if (earlier !== undefined) outcome = { ack: { type: "ack", revision: earlier, duplicate: true } };
-      else if (change) outcome = await this.decide(change, content, revision).catch(refusal);
-      if (!outcome && !isFirstChange) break;
-      outcome ??= await content.moveToThread().then(() => undefined, refusal);
-      if (!outcome) continue;
-      this.jobs.shift();
-      outcomes.push({ ...job, ...outcome });
-      if (outcome.commit) revision++;
-      if (outcome.commit?.key) keysOfGroup.set(change?.key, revision);
-      if (outcome.commit && (!outcome.commit.next || revision === 1)) break;
-      if (performance.now() > end && !content.isAhead) break;
-    }
-    return outcomes;
-  }
-
-  /** Judges a change to revision `base`, and throws a refusal. Undefined if it needs a thread of its own. */
-  private async decide(change: Change, content: Content, base: number) {
-    const { catalog } = this.context;
-    const { type, key, expectedRevision = base } = change;
-    this.keys.refuseIfExpired(change);
-    if (expectedRevision !== base) {
-      const message = `the model is at revision ${base}, not ${expectedRevision}`;
-      throw new RequestError("conflict", message, { revision: base });
-    }
-    if (base === 0 && type !== "edit") throw catalog.missing(this.name);
-    const [revision, time] = [base + 1, Date.now()];
-    const ack: Ack = { type: "ack", revision };
-    const commit: Commit = { key: key === undefined ? undefined : [key, revision, time] };
-    if (type === "delete") return { ack, commit };
-    const applied = await content
-      .apply(base, change, () => this.following())
-      .catch((error) => {
-        throw error.code === "unknown-model" ? catalog.missing(this.name) : error;
-      });
-    if (!applied) return undefined;
-    const { outline, edits } = applied;
-    if (change.isSave && base > 0 && edits.count === 0) return { ack: { ...ack, revision: base } };
-    catalog.admit(this.name, outline.size);
-    return { ack, commit: { ...commit, next: { logged: { revision, time, cause: type, edits }, outline } } };
-  }
-
-  /** The short changes that wait behind the first job. */
-  private following(): Edits[] {
-    const changes: Edits[] = [];
-    let room = MAX_FOLLOWING.weight;
-    for (let at = 1; at < Math.min(this.jobs.length, MAX_FOLLOWING.jobs); at++) {
-      const change = this.jobs.at(at)?.change;
-      if (!change) continue;
-      if (change.type === "delete" || change.frame || change.json) break;
-      room -= weigh(change, room);
-      if (room < 0) break;
-      changes.push(change);
-    }
-    return changes;
-  }
-
-  /** Gives the refusal, if the write fails. */
-  private async store(content: Content, outcomes: Outcome[]): Promise<RequestError | undefined> {
-    const { catalog, metrics, store } = this.context;
-    const commits = outcomes.flatMap(({ commit }) => commit ?? []);
-    if (commits.length === 0) return undefined;
-    const [{ key, next }] = commits;
-    const stopTimer = metrics.commitSeconds.startTimer();
-    try {
-      if (!next) await this.storeDeletion(key);
-      else if (this.present) await store.append(this.name, commits.flatMap(entryOf));
-      else await store.replace(this.snapshot(await content.serialize([next.logged], 1), key));
-      stopTimer();
-      metrics.revisions.inc(commits.length);
-      catalog.storageFailing = false;
-      return undefined;
-    } catch (error) {
-      this.reportFailure(error, "a write failed, and its edits were refused");
-      catalog.storageFailing = true;
-      // The system's message may hold a path, which is not the client's to know.
-      const cause = (error as NodeJS.ErrnoException).code ?? messageOf(error);
-      const why = cause === "ENOSPC" || cause === "SQLITE_FULL" ? "the disk is full" : cause;
-      return new RequestError("storage", `the change could not be saved (${why}), so it was not applied`);
-    }
-  }
-
-  private async storeDeletion(key: KeyRecord | undefined): Promise<void> {
-    const { store } = this.context;
-    const remove = () => store.remove(this.name);
-    const hasKeys = key !== undefined || this.keys.records.length > 0;
-    // Deleting is how room is made, so it must work on a full disk.
-    await (hasKeys ? store.replace(this.snapshot(undefined, key)).catch(remove) : remove());
-  }
-
   /** Hands each stored revision to the verifier, answers its request, and tells the subscribers. */
-  private async verifyAndPublish(
-    content: Content,
-    outcomes: Outcome[],
-    failure?: RequestError,
-  ): Promise<void> {
+  private async verifyAndPublish(content: Content, rulings: Ruling[], failure?: RequestError): Promise<void> {
     let turnEnd = performance.now() + TURN_MS;
-    for (const { change, subscriber, ack, commit, error } of outcomes) {
+    for (const { change, subscriber, ack, commit, error } of rulings) {
       // Any answer to a change may rest on the lost ones, but for that to a key from before them.
       const refusal = change && failure && this.keys.revisionOf(change.key) === undefined ? failure : error;
       if (refusal) subscriber.error(refusal);
@@ -296,42 +159,4 @@ export class HostedModel {
     this.present = { content, verification };
     return this.present;
   }
-
-  /** Has the store drop what is no longer needed. */
-  private async compact(): Promise<void> {
-    const { metrics, store } = this.context;
-    const { name, present, forgetsUntil } = this;
-    this.forgetsUntil = -1;
-    try {
-      if (!present && this.keys.latestTime <= forgetsUntil) {
-        this.keys.forget();
-        await store.remove(name);
-      }
-      if (!present || !store.wantsSnapshot(name) || performance.now() < this.nextCompaction) return;
-      // The answers and the work for the verifier leave first.
-      await nextTurn();
-      await store.replace(this.snapshot(await present.content.serialize()));
-      metrics.compactions.inc();
-    } catch (error) {
-      this.nextCompaction = performance.now() + COMPACTION_RETRY_MS;
-      this.reportFailure(error, "compaction failed, and will be tried again");
-    }
-  }
-
-  private snapshot(model: Json[] | undefined, newKey?: KeyRecord): Snapshot {
-    const keys = [JSON.stringify(this.keys.records.slice().concat(newKey ? [newKey] : []))];
-    const fields = { name: this.name, keysForgottenUntil: this.keys.forgottenUntil };
-    return withJson<Snapshot>(fields, model ? { keys, model } : { keys });
-  }
-
-  private reportFailure(error: unknown, message: string): void {
-    this.context.metrics.storageFailures.inc();
-    this.seldom(() => this.context.log.error({ err: error, model: this.name }, message));
-  }
-}
-
-function entryOf({ key, next }: Commit): LogEntry[] {
-  if (!next) return [];
-  const { edits, ...fields } = next.logged;
-  return [withJson<LogEntry>({ ...fields, ...(key && { key: key[0] }) }, { edits: [edits.json] })];
 }

@@ -1,6 +1,6 @@
+import { Deque } from "../../../src/model/deque.ts";
 import { quote } from "../../../src/model/index.ts";
 import { type ChangeRequest, RequestError } from "../../../src/protocol/index.ts";
-import { Deque } from "../../../src/verifier/deque.ts";
 import type { KeyRecord } from "../store/store.ts";
 
 /** The idempotency keys of the latest changes under one name. They outlive a deletion. */

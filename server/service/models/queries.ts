@@ -3,8 +3,7 @@ import { RequestError, type RequestOf, type Unread } from "../../../src/protocol
 import { refuseAbove } from "../limits.ts";
 import type { Services } from "../services.ts";
 import { Pool } from "../workers/pool.ts";
-import type { QueryType } from "../workers/queries.ts";
-import type { Replica } from "../workers/replica.ts";
+import type { QueryingReplica, QueryType } from "../workers/queries.ts";
 import { ReplicaFeed } from "./replica-feed.ts";
 import type { Verification } from "./verification.ts";
 
@@ -13,20 +12,20 @@ const REPLICAS_OF_A_THREAD = 4;
 const IDLE_MS = 300_000;
 
 interface QueryThread {
-  readonly pool: Pool<Replica>;
+  readonly pool: Pool<QueryingReplica>;
   /** Kept for the next query; least recently used first. */
-  readonly replicas: Map<string, ReplicaFeed>;
+  readonly replicas: Map<string, ReplicaFeed<QueryingReplica>>;
   pending: number;
 }
 
-/** Queries cannot be cut into slices, so they run apart from the threads that give verdicts. */
+/** Queries take turns, but some of their steps are long, so they run apart from the threads that give verdicts. */
 export class Queries {
   private readonly threads: QueryThread[];
   private readonly idle = setTimeout(() => this.forget(), IDLE_MS).unref();
 
   constructor(private readonly services: Services) {
     const thread = () => ({
-      pool: new Pool<Replica>(services, "querying", 1),
+      pool: new Pool<QueryingReplica>(services, "querying", 1),
       replicas: new Map(),
       pending: 0,
     });

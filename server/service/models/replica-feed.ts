@@ -3,10 +3,11 @@ import { jsonList, jsonObject } from "../store/serialized.ts";
 import { type Args, call, type Method, type Remote, type Result } from "../threads/remote.ts";
 import type { ThreadObject } from "../threads/thread.ts";
 import type { Replica } from "../workers/replica.ts";
+import type { VerifyingReplica } from "../workers/verifying.ts";
 import type { Content } from "./content.ts";
 
 /** Keeps a worker's replica in step with a model. Whatever is asked of it is answered for the present revision. */
-export class ReplicaFeed implements Remote<Replica> {
+export class ReplicaFeed<Kind extends Replica> implements Remote<Kind> {
   /** Whether the checkpoint was of use. */
   readonly restored: Promise<boolean>;
   private revision: number;
@@ -16,14 +17,16 @@ export class ReplicaFeed implements Remote<Replica> {
   private isClosed = false;
 
   constructor(
-    private readonly replica: ThreadObject<Replica>,
+    private readonly replica: ThreadObject<Kind>,
     private readonly content: Content,
     checkpoint?: Uint8Array | Promise<Uint8Array | undefined>,
   ) {
     const { revision, editor } = content;
     this.revision = revision;
     const given = Promise.all([call(editor, "document", revision), checkpoint]);
-    this.restored = given.then(([document, proofs]) => call(replica, "open", document, revision, proofs));
+    this.restored = given.then(([document, proofs]) =>
+      call(replica as Remote<Replica>, "open", document, revision, proofs),
+    );
     this.sent = this.restored;
     this.sent.catch(() => undefined);
   }
@@ -36,13 +39,13 @@ export class ReplicaFeed implements Remote<Replica> {
     this.isSending = false;
   }
 
-  stream<M extends Method<Replica>>(method: M, ...args: Args<Replica[M]>): Observable<Result<Replica[M]>> {
+  stream<M extends Method<Kind>>(method: M, ...args: Args<Kind[M]>): Observable<Result<Kind[M]>> {
     return defer(() => this.send()).pipe(mergeMap(() => this.replica.stream(method, ...args)));
   }
 
   /** Of whichever revision the replica has, so that no large edit is sent to a thread that the model is leaving. */
   checkpoint(onlyIfCostly = false): Promise<Uint8Array | undefined> {
-    return this.sent.then(() => call(this.replica, "checkpoint", onlyIfCostly));
+    return this.sent.then(() => call(this.replica as Remote<VerifyingReplica>, "checkpoint", onlyIfCostly));
   }
 
   close(): void {
@@ -63,7 +66,9 @@ export class ReplicaFeed implements Remote<Replica> {
         { revision, edits: jsonList([jsonObject({ op: "load" }, { model: [model] })]) },
       ]);
     this.revision = revision;
-    this.sent = Promise.all([updates, this.sent]).then(([list]) => call(this.replica, "update", list));
+    this.sent = Promise.all([updates, this.sent]).then(([list]) =>
+      call(this.replica as Remote<Replica>, "update", list),
+    );
     return this.sent;
   }
 }

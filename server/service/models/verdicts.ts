@@ -1,6 +1,6 @@
+import { Deque } from "../../../src/model/deque.ts";
 import type { BriefVerdict } from "../../../src/protocol/index.ts";
 import { isDecided, type SemigroupProgress, type Verdict } from "../../../src/question/index.ts";
-import { Deque } from "../../../src/verifier/deque.ts";
 
 export interface Published {
   /** Rises with each one, so that a subscriber's place is one number. */

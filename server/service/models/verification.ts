@@ -2,7 +2,8 @@ import { type Observable, Subject, type Subscription, takeUntil } from "rxjs";
 import { RequestError, type RequestOf, type Unread } from "../../../src/protocol/index.ts";
 import { isDecided, type Stats, type Verdict } from "../../../src/question/index.ts";
 import { WorkerLost } from "../threads/thread.ts";
-import type { Finding, RunReport } from "../workers/replica.ts";
+import type { RunReport } from "../workers/runs.ts";
+import type { Finding, VerifyingReplica } from "../workers/verifying.ts";
 import type { Content } from "./content.ts";
 import type { Context } from "./context.ts";
 import { ReplicaFeed } from "./replica-feed.ts";
@@ -36,7 +37,12 @@ export class Verification {
   readonly found = new Subject<void>();
   /** `lost` fails, for the tracked runs, when the replica goes. */
   private worker:
-    | { replica: ReplicaFeed; isLarge: boolean; findings: Subscription; lost: Subject<never> }
+    | {
+        replica: ReplicaFeed<VerifyingReplica>;
+        isLarge: boolean;
+        findings: Subscription;
+        lost: Subject<never>;
+      }
     | undefined;
   private failures = 0;
   private retry: NodeJS.Timeout | undefined;

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { closeSync, fsyncSync, openSync, renameSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, openSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { replaceFile } from "../../files/save.ts";
 
 /** Models are secrets, by their nature. */
 export const OWNER_ONLY = { file: 0o600, folder: 0o700 } as const;
@@ -31,8 +32,7 @@ export function syncFolder(path: string): void {
 
 /** The file is either absent or whole, also after a power cut. */
 export function createFile(path: string, text: string): void {
-  writeFileSync(`${path}.tmp`, text, { mode: OWNER_ONLY.file, flush: true });
-  renameSync(`${path}.tmp`, path);
+  replaceFile(path, text, { mode: OWNER_ONLY.file, flush: true });
   syncFolder(dirname(path));
 }
 

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
-import { readFile, rename, rm, writeFile } from "node:fs/promises";
+import { readFile, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import type { Logger } from "../log.ts";
 import { call } from "../threads/remote.ts";
 import { Thread, type ThreadObject } from "../threads/thread.ts";
 import type { Write } from "./database.ts";
-import { databasePath, digestOf, explained, mayLackRoom, OWNER_ONLY, reservePath } from "./folder.ts";
+import { databasePath, digestOf, explained, mayLackRoom, reservePath } from "./folder.ts";
 import { type Json, jsonList, jsonOf } from "./serialized.ts";
 import type { LogEntry, Snapshot, Store, StoredModel } from "./store.ts";
 import type { DataFolder } from "./worker.ts";
@@ -87,13 +87,7 @@ export class SqliteStore implements Store {
   }
 
   async saveCheckpoint(name: string, checkpoint: Uint8Array): Promise<void> {
-    const path = this.checkpointPath(name);
-    try {
-      await writeFile(`${path}.tmp`, checkpoint, { mode: OWNER_ONLY.file });
-      await rename(`${path}.tmp`, path);
-    } finally {
-      await rm(`${path}.tmp`, { force: true });
-    }
+    await call(this.worker, "saveCheckpoint", this.checkpointPath(name), new Uint8Array(checkpoint));
   }
 
   loadCheckpoint(name: string): Promise<Uint8Array | undefined> {

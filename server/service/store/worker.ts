@@ -2,6 +2,7 @@
 import { mkdirSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Observable, type Subscriber } from "rxjs";
+import { DRAFT_PREFIX, replaceFile } from "../../files/save.ts";
 import { answerCalls } from "../threads/answer.ts";
 import { Database, type Write } from "./database.ts";
 import { attempt, OWNER_ONLY, syncFolder } from "./folder.ts";
@@ -29,7 +30,9 @@ const dataFolder = {
   models: () => database.models(),
   read: (model: string) => database.read(model),
   clean(folder: string) {
-    for (const file of readdirSync(folder).filter((name) => name.endsWith(".checkpoint.tmp")))
+    for (const file of readdirSync(folder).filter(
+      (name) => name.startsWith(DRAFT_PREFIX) || name.endsWith(".checkpoint.tmp"),
+    ))
       rmSync(join(folder, file));
     database.clean(database.models());
   },
@@ -39,6 +42,7 @@ const dataFolder = {
       if (waiting.push({ write: { ...part, json }, subscriber }) === 1)
         setImmediate(() => commit(waiting.splice(0)));
     }),
+  saveCheckpoint: (path: string, bytes: Uint8Array) => replaceFile(path, bytes, { mode: OWNER_ONLY.file }),
   close() {
     while (shrinking && attempt(() => database.shrink()));
   },

@@ -1,20 +1,13 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { defer, finalize, identity, type SchedulerLike, type Subscription, subscribeOn } from "rxjs";
+import { defer, finalize, type Subscription } from "rxjs";
 import { messageOf, RequestError } from "../../../src/protocol/errors.ts";
 import { buffersOf, HEARTBEAT, invoke, LAST_OBJECT, type Reply, type ToWorker } from "./remote.ts";
-
-interface Options {
-  /** For calls that are not cut into slices. It begins each, and their replies leave at once. */
-  scheduler?: SchedulerLike;
-  onClose?(): void;
-}
 
 /**
  * Answers, in a worker thread, the calls of its `Thread`, and gives the open objects. An object calls `working`
  * before it does something that could bring the thread down.
  */
-export function answerCalls<T extends object>(create: (working: () => void) => T, options: Options = {}) {
-  const { scheduler, onClose } = options;
+export function answerCalls<T extends object>(create: (working: () => void) => T, onClose?: () => void) {
   const activity: Int32Array = workerData.activity;
   const objects = new Map<number, T>();
   const calls = new Map<number, Subscription>();
@@ -26,7 +19,7 @@ export function answerCalls<T extends object>(create: (working: () => void) => T
   function reply(message: Reply): void {
     replies.push(message);
     const buffers = buffersOf([message.value]);
-    if (scheduler || buffers.length > 0) parentPort?.postMessage(replies.splice(0), buffers);
+    if (buffers.length > 0) parentPort?.postMessage(replies.splice(0), buffers);
     else if (replies.length === 1) queueMicrotask(flush);
   }
 
@@ -41,10 +34,7 @@ export function answerCalls<T extends object>(create: (working: () => void) => T
       working();
       return invoke(object, method, args);
     })
-      .pipe(
-        scheduler ? subscribeOn(scheduler) : identity,
-        finalize(() => calls.delete(call)),
-      )
+      .pipe(finalize(() => calls.delete(call)))
       .subscribe({
         next: (value) => reply({ call, value }),
         error: (error) => {

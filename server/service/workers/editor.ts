@@ -31,7 +31,7 @@ export interface Saved {
 }
 
 /** What leads to the next revision. */
-export interface Step {
+export interface UndoStep {
   cause: Cause;
   edits: Json;
 }
@@ -83,7 +83,7 @@ export class Editor {
   }
 
   /** Takes up a saved revision, replays the steps after it, and keeps the revisions from `stored` on. */
-  restore(saved: Saved, later: Step[] = [], stored = saved.revision): Outline {
+  restore(saved: Saved, later: UndoStep[] = [], stored = saved.revision): Outline {
     const maxLength = this.limits.keptUndos;
     const history = new History<Json>({
       maxLength,
@@ -224,11 +224,12 @@ function measured(model: Model, history: History<Json>): Version {
 
 /** All that the rest of the server knows of a model's content. */
 function outlineOf({ model, history, bytes }: Version) {
+  const components = model.components.length;
   const counts = {
     states: model.stateCount,
     events: model.eventCount,
     transitions: model.transitionCount,
-    ...(hasComponents(model) && { components: model.components.length }),
+    ...(components > 0 && { components }),
   };
   const properties = model.properties.map(({ name }) => name);
   const [canUndo, canRedo] = [history.undo.length > 0, history.redo.length > 0];

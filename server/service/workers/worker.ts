@@ -1,11 +1,12 @@
 import { workerData } from "node:worker_threads";
-import { prioritySchedulers } from "../../../src/stream/schedulers.ts";
 import { type Limits, MIB } from "../limits.ts";
 import { answerCalls } from "../threads/answer.ts";
 import { Editor } from "./editor.ts";
 import { collectSoon, isMemoryScarce } from "./memory.ts";
 import type { Role } from "./pool.ts";
+import { QueryingReplica } from "./queries.ts";
 import { Replica } from "./replica.ts";
+import { VerifyingReplica } from "./verifying.ts";
 
 /** Closures stop growing once those of one thread fill this many budgets. */
 const CLOSURES_AT_FULL_SIZE = 8;
@@ -14,14 +15,17 @@ const IDLE_MS = 1000;
 const { role, limits } = workerData as { role: Role; limits: Limits };
 
 const create = (working: () => void): Editor | Replica =>
-  role === "editing" ? new Editor(limits) : new Replica(limits, { working, hasRoomForClosures });
-/** Messages are read between queries, so that one that is cancelled never begins. */
-const scheduler = role === "querying" ? prioritySchedulers(1)[0] : undefined;
-const objects = answerCalls(create, { scheduler, onClose: collectSoon });
+  role === "editing"
+    ? new Editor(limits)
+    : new (role === "querying" ? QueryingReplica : VerifyingReplica)(limits, { working, hasRoomForClosures });
+const objects = answerCalls(create, collectSoon);
 const replicas = () => [...objects.values()].filter((object) => object instanceof Replica);
 
 function hasRoomForClosures(): boolean {
-  const bytes = replicas().reduce((sum, replica) => sum + replica.closureBytes, 0);
+  const bytes = replicas().reduce(
+    (sum, replica) => sum + (replica instanceof VerifyingReplica ? replica.closureBytes : 0),
+    0,
+  );
   return bytes < CLOSURES_AT_FULL_SIZE * limits.closureMb * MIB && !isMemoryScarce(limits);
 }
 

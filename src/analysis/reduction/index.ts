@@ -1,7 +1,8 @@
 import { compose } from "../../components/composition.ts";
 import { eventName, type Model, type ModelDocument } from "../../model/index.ts";
 import { asModel, chooseProperty } from "../../model/subject.ts";
-import { eventOfLabel, lower, MARKER, QuestionTooLarge, seenLabels } from "../../question/index.ts";
+import { eventOfLabel, lower, MARKER, seenLabels } from "../../question/index.ts";
+import { OutOfBudget } from "../../work/index.ts";
 import { type Acceptor, REDUCTION_LIMITS, ReductionTooLarge, reduceToInclusion } from "./reduce.ts";
 import { INCLUSION_FORMATS, type InclusionFormat, WRITERS } from "./write.ts";
 
@@ -61,7 +62,7 @@ export function exportInclusion(
       sizes: { secret: sizeOf(secret), nonsecret: sizeOf(nonsecret) },
     };
   } catch (error) {
-    if (!(error instanceof QuestionTooLarge)) throw error;
+    if (!(error instanceof OutOfBudget)) throw error;
     throw new ReductionTooLarge(
       "the reduction is too large: the property multiplies the model past the limit",
     );

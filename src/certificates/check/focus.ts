@@ -1,5 +1,5 @@
 /** The checker's own making of a focus, so that a fault in the verifier's cannot fool both. */
-import { flatDocument } from "../../model/flatten.ts";
+
 import {
   asProduct,
   type Condition,
@@ -13,6 +13,8 @@ import {
   withComponents,
 } from "../../model/index.ts";
 import { append } from "../../model/lists.ts";
+import { flatDocument } from "../../product/flatten.ts";
+import { finish } from "../../work/index.ts";
 import type { Components, StateProperty } from "./components.ts";
 
 /** A condition, or the pairs that end in one, with the components that it mentions. */
@@ -120,7 +122,7 @@ export class Focus {
     return property.nonsecret !== undefined || isAllInitial || this.holds([...second]);
   }
 
-  /** Its parallel composition, as its attacker sees it. May throw a `ProductLimitError`. */
+  /** Its parallel composition, as its attacker sees it. May throw `OutOfBudget`. */
   flatModel(): Model {
     const { events, seen } = this;
     const { plant } = this.components;
@@ -135,7 +137,7 @@ export class Focus {
       labelled,
       this.members.map((at) => plant.components[at]),
     );
-    return createModel(flatDocument(startingAlone(own, plant, property)));
+    return createModel(finish(flatDocument(startingAlone(own, plant, property))));
   }
 }
 

@@ -8,15 +8,9 @@ import {
   stateName,
 } from "../../model/index.ts";
 import { asModel } from "../../model/subject.ts";
-import {
-  type Block,
-  eventOfLabel,
-  lower,
-  lowerWithHorizon,
-  MARKER,
-  QuestionTooLarge,
-} from "../../question/index.ts";
+import { type Block, eventOfLabel, lower, lowerWithHorizon, MARKER } from "../../question/index.ts";
 import { Spans } from "../../question/spans.ts";
+import { OutOfBudget } from "../../work/index.ts";
 import type { Certificate } from "../certificate.ts";
 import { Arcs } from "./arcs.ts";
 import { Conditions, type Fault } from "./conditions.ts";
@@ -44,7 +38,7 @@ export function checkCertificate(subject: Model | ModelDocument, certificate: un
     return { valid: true, property: parsed.property, nodes: demandProof(model, parsed) };
   } catch (error) {
     if (error instanceof Rejection) return { valid: false, reason: error.message };
-    if (error instanceof QuestionTooLarge) return { valid: false, reason: TOO_LARGE };
+    if (error instanceof OutOfBudget) return { valid: false, reason: TOO_LARGE };
     throw error;
   }
 }

@@ -1,6 +1,5 @@
-import { ProductLimitError } from "../../model/compose.ts";
 import { type Model, type Property, quote } from "../../model/index.ts";
-import { QuestionTooLarge } from "../../question/index.ts";
+import { isOutOfStates, OutOfBudget } from "../../work/index.ts";
 import type { Certificate, FocusCertificate } from "../certificate.ts";
 import { Components, withLanguage } from "./components.ts";
 import { Focus, Terms } from "./focus.ts";
@@ -56,7 +55,7 @@ export function demandPlantProof(
       else if (observer) nodes += demandObserver(focuses[at], events, observer);
       else throw new Rejection("it needs a proof or an observer");
     } catch (error) {
-      if (error instanceof ProductLimitError) throw new QuestionTooLarge();
+      if (isOutOfStates(error)) throw new OutOfBudget();
       throw error instanceof Rejection
         ? new Rejection(`the focus of ${listed(focuses[at].members)}: ${error.message}`)
         : error;

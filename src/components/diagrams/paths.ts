@@ -1,9 +1,9 @@
-import type { Task } from "../task.ts";
+import type { Task } from "../../work/task.ts";
 import type { EventSet, Firing, Move, Saturation } from "./saturation.ts";
 import { END, NONE } from "./tables.ts";
 
 /** An event, and the state that it takes each of its levels to. */
-export interface Step {
+export interface FiredEvent {
   readonly event: number;
   readonly states: [level: number, state: number][];
 }
@@ -34,7 +34,7 @@ interface Cause {
  */
 export class RunFinder {
   /** Last first. */
-  readonly steps: Step[] = [];
+  readonly steps: FiredEvent[] = [];
   private readonly picks = new Map([[END, END]]);
 
   constructor(private readonly system: System) {}
@@ -70,7 +70,7 @@ export class RunFinder {
     const { sets, noEvents } = this.system;
     const reverse = this.system.reverseOf(move);
     const before = yield* sets.compute(() => sets.intersection(sets.fire(noEvents, reverse, state), sources));
-    const states: Step["states"] = [];
+    const states: FiredEvent["states"] = [];
     for (let [node, next]: [number, Move | undefined] = [state, move]; next; ) {
       const [[own, child]] = sets.edgesOf(node);
       if (sets.levelOf(node) === next.level) {

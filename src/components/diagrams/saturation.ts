@@ -1,5 +1,5 @@
 import { append } from "../../model/lists.ts";
-import { THRESHOLDS } from "../task.ts";
+import { THRESHOLDS } from "../../work/task.ts";
 import { KINDS, OTHER, Sets } from "./sets.ts";
 import { END, NONE } from "./tables.ts";
 

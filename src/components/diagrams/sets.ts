@@ -1,5 +1,6 @@
 import { withRoom } from "../../engine/arrays.ts";
-import { type Meter, type Task, THRESHOLDS } from "../task.ts";
+import type { Meter } from "../../work/index.ts";
+import { type Task, THRESHOLDS } from "../../work/task.ts";
 import { END, NONE, NodeTable, ResultTable } from "./tables.ts";
 
 const UNION = 0;
@@ -38,6 +39,8 @@ export class Sets {
   /** Runs `work`, which may be repeated and so must change nothing, over as many turns as it takes. */
   *compute<T>(work: () => T): Task<T> {
     const { deferred, meter } = this;
+    // Work that was given up may have left some.
+    deferred.length = 0;
     for (let turns = 0; ; ) {
       if (meter.left <= 0) {
         yield;
@@ -58,8 +61,8 @@ export class Sets {
   }
 
   /** Once the tables have grown enough, drops all but the sets in `roots`, whose entries get new numbers. */
-  collect(roots: () => readonly number[][]): boolean {
-    if (this.bytes < THRESHOLDS.garbageBytes + 2 * this.collectedBytes) return false;
+  collect(roots: () => readonly number[][], garbageBytes = THRESHOLDS.garbageBytes): boolean {
+    if (this.bytes < garbageBytes + 2 * this.collectedBytes) return false;
     this.nodes.collect(roots());
     this.results = new ResultTable();
     this.collectedBytes = this.bytes;
@@ -113,13 +116,15 @@ export class Sets {
     return this.remember(one, key, met ? END : NONE) === END;
   }
 
-  count(set: number): bigint {
+  /** The number of its tuples. With weights, each counts as the product of its states' weights, modulo `prime`. */
+  count(set: number, weightOf?: (level: number, state: number) => bigint, prime?: bigint): bigint {
     const { data } = this.nodes;
     const counts = new Map([[END, 1n]]);
     for (const node of this.nodes.below([set])) {
       let count = 0n;
-      for (let at = node + 3; at < data[node + 1]; at += 2) count += counts.get(data[at]) as bigint;
-      counts.set(node, count);
+      for (let at = node + 2; at < data[node + 1]; at += 2)
+        count += (counts.get(data[at + 1]) as bigint) * (weightOf?.(data[node], data[at]) ?? 1n);
+      counts.set(node, prime ? count % prime : count);
     }
     return counts.get(set) ?? 0n;
   }

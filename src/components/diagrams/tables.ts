@@ -22,6 +22,8 @@ export class NodeTable {
   used = END + 1;
   private slots = new Int32Array(FIRST_SLOTS);
   private count = 0;
+  /** All zeros between walks. */
+  private seen = new Uint8Array(0);
 
   /** With the room that the next growth takes. */
   get bytes(): number {
@@ -59,14 +61,16 @@ export class NodeTable {
   /** The nodes of these diagrams, children first. */
   below(roots: Iterable<number>): number[] {
     const { data } = this;
-    const seen = new Uint8Array(this.used);
+    if (this.seen.length < this.used) this.seen = new Uint8Array(data.length);
+    const { seen } = this;
     const nodes: number[] = [];
     const visit = (node: number) => {
       if (node > END && seen[node] === 0) nodes.push(node);
-      seen[node] = 1;
+      if (node > END) seen[node] = 1;
     };
     for (const root of roots) visit(root);
     for (const node of nodes) for (let at = node + 3; at < data[node + 1]; at += 2) visit(data[at]);
+    for (const node of nodes) seen[node] = 0;
     return Array.from(Int32Array.from(nodes).sort());
   }
 

@@ -1,18 +1,18 @@
-import { Knowledge } from "../../analysis/tracking/knowledge.ts";
+import { Attacker, NOWHERE } from "../../attacker/index.ts";
 import {
   type Edit,
   eventId,
   hasComponents,
   type Model,
-  type ModelDocument,
   type Property,
   seenName,
   transact,
 } from "../../model/index.ts";
-import { labelOf, lower } from "../../question/index.ts";
+import { labelOf } from "../../question/index.ts";
 import { Verifier } from "../../verifier/verifier.ts";
+import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
+import { findLeak, type Leak } from "../leaks.ts";
 import { eventsNear } from "../observations.ts";
-import { type Leak, OutOfBudget, type WorkBudget } from "../work-budget.ts";
 
 /** Of the runs that leaked last. */
 const REMEMBERED_RUNS = 8;
@@ -39,19 +39,21 @@ export const hiding = (event: string, observable = false): Edit => ({
 export class Goal {
   private readonly verifier: Verifier;
   private readonly model: Model;
+  private readonly isFlat: boolean;
   /** The events of runs that have leaked, the one that did so last first. */
   private runs: (readonly string[])[] = [];
   private hidden: ReadonlySet<string> = new Set();
 
   constructor(
-    document: ModelDocument,
+    model: Model,
     readonly property: Property,
-    private readonly budget: WorkBudget,
+    private readonly meter: Meter,
     /** Whether another goal implies it, so that it serves only to find leaks. */
     readonly isImplied = false,
   ) {
-    this.verifier = new Verifier({ ...document, properties: [property] }, { history: 0 });
+    this.verifier = new Verifier({ ...model, properties: [property] }, { history: 0 });
     this.model = this.verifier.model;
+    this.isFlat = !hasComponents(model);
   }
 
   /**
@@ -65,18 +67,18 @@ export class Goal {
   }
 
   /** Undefined if the property is then opaque. */
-  test(hidden: ReadonlySet<string>, timeMs: number): Failure | OutOfBudget | undefined {
-    const { verifier, budget } = this;
-    budget.tick();
+  *test(hidden: ReadonlySet<string>, timeMs: number): Task<Failure | OutOfBudget | undefined> {
+    const { verifier, meter } = this;
+    yield;
     const edits = [
       ...[...hidden].filter((event) => !this.hidden.has(event)).map((event) => hiding(event)),
       ...[...this.hidden].filter((event) => !hidden.has(event)).map((event) => hiding(event, true)),
     ];
     // Hiding an event changes most estimates of a flat model, so a new search is quicker than mending the old.
-    if (edits.length > 0 && !hasComponents(this.model)) verifier.release();
+    if (edits.length > 0 && this.isFlat) verifier.release();
     verifier.apply(edits);
     this.hidden = new Set(hidden);
-    const leak = budget.attempt(timeMs, () => budget.findLeak(verifier));
+    const leak = yield* meter.attempt(timeMs, findLeak(verifier, meter));
     if (!leak || leak instanceof OutOfBudget) return leak;
     const run = leak.run.map(([, event]) => event);
     this.runs = [run, ...this.runs].slice(0, REMEMBERED_RUNS);
@@ -87,47 +89,43 @@ export class Goal {
    * Whether a run that leaked before still does, which costs far less to ask than a verdict. It is asked only
    * where a leak rules out few sets, so that many are tried.
    */
-  retry(hidden: ReadonlySet<string>): Failure | undefined {
-    if (this.isMonotone || this.runs.length === 0 || hasComponents(this.model)) return undefined;
+  *retry(hidden: ReadonlySet<string>): Task<Failure | undefined> {
+    if (this.isMonotone || this.runs.length === 0 || !this.isFlat) return undefined;
     const model = transact(
       this.model,
       [...hidden].map((event) => hiding(event)),
     ).after;
-    const atStart = new Knowledge(model, lower(model, this.property));
+    const attacker = yield* Attacker.of(model, [this.property], this.meter);
+    const atStart = yield* attacker.start(NOWHERE);
     for (const run of this.runs) {
-      this.budget.tick();
-      const knowledge = atStart.copy();
-      const end = run.findIndex((event) => {
-        if (seenName(model, event) === undefined) return false;
-        knowledge.observe(labelOf(model, eventId(model, event)));
-        return knowledge.exposed;
-      });
-      if (end < 0) continue;
-      this.runs = [run, ...this.runs.filter((other) => other !== run)];
-      return this.failure(model, hidden, run.slice(0, end + 1));
+      yield;
+      let belief = atStart;
+      for (const [at, event] of run.entries()) {
+        if (seenName(model, event) === undefined) continue;
+        belief = yield* attacker.step(belief, labelOf(model, eventId(model, event)));
+        if ((yield* attacker.exposures(belief))[0] !== true) continue;
+        this.runs = [run, ...this.runs.filter((other) => other !== run)];
+        return this.failure(model, hidden, run.slice(0, at + 1));
+      }
     }
     return undefined;
   }
 
   private failure(model: Model, hidden: ReadonlySet<string>, run: readonly string[]): Failure {
     const observation = run.flatMap((event) => seenName(model, event) ?? []);
-    const near = hasComponents(model) ? undefined : eventsNear(model, this.property, observation);
+    const near = this.isFlat ? eventsNear(model, this.property, observation) : undefined;
     const events = [...new Set(run.toReversed())];
     return { goal: this, hidden, events, matters: (event) => near?.has(event) ?? true };
   }
 }
 
 /** Every step notion implies current-state opacity, whose leaks rule out many more sets at once. */
-export function goalsOf(
-  document: ModelDocument,
-  properties: readonly Property[],
-  budget: WorkBudget,
-): Goal[] {
-  return properties.flatMap((property) => {
-    const goal = new Goal(document, property, budget);
+export function goalsOf(model: Model, meter: Meter): Goal[] {
+  return model.properties.flatMap((property) => {
+    const goal = new Goal(model, property, meter);
     if (goal.isMonotone || (property.kind !== "k-step" && property.kind !== "infinite-step")) return [goal];
     const { name, secret, nonsecret } = property;
     const implied: Property = { name, kind: "current-state", secret, ...(nonsecret && { nonsecret }) };
-    return [new Goal(document, implied, budget, true), goal];
+    return [new Goal(model, implied, meter, true), goal];
   });
 }

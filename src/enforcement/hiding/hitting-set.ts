@@ -1,4 +1,4 @@
-import type { WorkBudget } from "../work-budget.ts";
+import type { Task } from "../../work/index.ts";
 
 /** A set meets a clause if it has one of `hide`, or lacks one of `show`. */
 export interface Clause {
@@ -13,12 +13,11 @@ export const meets = (set: ReadonlySet<string>, { hide, show }: Clause): boolean
  * The cheapest set that meets all clauses and costs less than `below`, by branch and bound. No set costs less
  * than `atLeast`, so one of that cost ends the search.
  */
-export function cheapestSet(
+export function* cheapestSet(
   clauses: readonly Clause[],
   costOf: (event: string) => number,
   { atLeast, below }: { atLeast: number; below: number },
-  budget: WorkBudget,
-): string[] | undefined {
+): Task<string[] | undefined> {
   const chosen = new Set<string>();
   const excluded = new Set<string>();
   let [best, bound]: [string[] | undefined, number] = [undefined, below];
@@ -35,8 +34,8 @@ export function cheapestSet(
     return sum;
   };
 
-  const search = (cost: number, open: readonly Clause[]): void => {
-    budget.tick();
+  function* search(cost: number, open: readonly Clause[]): Task<void> {
+    yield;
     const unhit = open.filter(({ hide }) => !hide.some((event) => chosen.has(event)));
     const choices = unhit
       .filter(({ show }) => show.every((event) => chosen.has(event)))
@@ -51,13 +50,13 @@ export function cheapestSet(
     for (const event of events) {
       if (bound <= atLeast) break;
       chosen.add(event);
-      search(cost + costOf(event), unhit);
+      yield* search(cost + costOf(event), unhit);
       chosen.delete(event);
       excluded.add(event);
     }
     for (const event of events) excluded.delete(event);
-  };
+  }
 
-  search(0, clauses);
+  yield* search(0, clauses);
   return best;
 }

@@ -1,10 +1,10 @@
-import { allEventNames, hasComponents, type Model, seenName, toDocument } from "../../model/index.ts";
+import { allEventNames, type Model, seenName } from "../../model/index.ts";
 import { append } from "../../model/lists.ts";
-import { easiestToLift, shortfallOf } from "../../question/index.ts";
+import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
+import type { Leak } from "../leaks.ts";
 import { eventsByDistance } from "../mentions.ts";
 import { flatIfSmall } from "../plants.ts";
 import type { EnforceOptions, Finding, HidingResult } from "../result.ts";
-import { type Leak, OutOfBudget, type WorkBudget } from "../work-budget.ts";
 import { type Failure, type Goal, goalsOf, hiding } from "./goal.ts";
 import { type Clause, cheapestSet, meets } from "./hitting-set.ts";
 
@@ -17,11 +17,11 @@ const GROWING_PATIENCE = 2;
 type HidingOptions = Pick<EnforceOptions, "costs" | "keepObservable" | "together">;
 
 /** The cheapest set of events whose hiding makes all properties opaque, for a flat model or a plant. */
-export function findHiding(model: Model, options: HidingOptions, budget: WorkBudget): Finding<HidingResult> {
-  budget.stage = "solving";
-  const search = new HidingSearch(flatIfSmall(model, budget) ?? model, options, budget);
-  const stop = budget.attempt(Number.POSITIVE_INFINITY, () => search.run());
-  const reason = stop && shortfallOf(stop);
+export function* findHiding(model: Model, options: HidingOptions, meter: Meter): Task<Finding<HidingResult>> {
+  meter.stage = "solving";
+  const search = new HidingSearch((yield* flatIfSmall(model, meter)) ?? model, options, meter);
+  const stop = yield* meter.attempt(Number.POSITIVE_INFINITY, search.run());
+  const reason = stop?.shortfall;
   const { best, obstacle } = search;
   if (!best) return reason ? { enforceable: null, ...reason } : { enforceable: false, obstacle };
   const hide = search.candidates.filter((event) => best.has(event));
@@ -50,7 +50,7 @@ class HidingSearch {
   constructor(
     private readonly model: Model,
     { costs = {}, keepObservable = [], together = [] }: HidingOptions,
-    private readonly budget: WorkBudget,
+    private readonly meter: Meter,
   ) {
     this.costs = new Map(Object.entries(costs));
     const visible = allEventNames(model).filter((event) => seenName(model, event) !== undefined);
@@ -61,13 +61,11 @@ class HidingSearch {
     const singles = visible.filter((event) => !grouped.has(event)).map((event) => [event]);
     this.units = [...singles, ...groups].filter((events) => !events.some((event) => kept.has(event)));
     this.candidates = this.units.flat();
-    if (hasComponents(model)) {
-      const distances = new Map(eventsByDistance(model).map((event, at) => [event, at]));
-      const distanceOf = ([event]: string[]) => distances.get(event) ?? distances.size;
-      this.units.sort((one, other) => distanceOf(other) - distanceOf(one));
-    }
+    const distances = new Map(eventsByDistance(model).map((event, at) => [event, at]));
+    const distanceOf = ([event]: string[]) => distances.get(event) ?? distances.size;
+    this.units.sort((one, other) => distanceOf(other) - distanceOf(one));
     for (const events of this.units.filter(({ length }) => length > 1)) this.tie(events);
-    this.goals = goalsOf(toDocument(model), model.properties, budget);
+    this.goals = goalsOf(model, meter);
   }
 
   costOfAll(events: Iterable<string>): number {
@@ -75,20 +73,21 @@ class HidingSearch {
   }
 
   /** Returns once `best` is proved cheapest, or it is proved that there is none. */
-  run(): undefined {
+  *run(): Task<undefined> {
     for (; ; this.sliceMs *= 4) {
       // So that there is an answer to give if the budget runs out.
-      this.budget.attempt(this.budget.timeLeft / 3, () => this.hideGreedily());
+      yield* this.meter.attempt(this.meter.timeLeft / 3, this.hideGreedily());
       if (this.best?.size === 0) return;
-      if (!this.best) this.test(new Set(this.candidates), MAX_UNDECIDED * this.sliceMs);
-      this.budget.attempt(this.budget.timeLeft / 2, () => this.shrink());
-      const undecided = this.searchCheapest();
+      if (!this.best) yield* this.test(new Set(this.candidates), MAX_UNDECIDED * this.sliceMs);
+      yield* this.meter.attempt(this.meter.timeLeft / 2, this.shrink());
+      const undecided = yield* this.searchCheapest();
       if (undecided.length === 0) break;
-      if (undecided.every(({ reason }) => reason === "memory")) throw easiestToLift(undecided);
+      if (undecided.every(({ budget }) => budget === "memory"))
+        throw undecided.find(({ limit }) => !limit) ?? undecided[0];
     }
     // What costs nothing may still be needless.
     const free = this.units.filter((events) => this.costOfAll(events) === 0);
-    this.budget.attempt(Number.POSITIVE_INFINITY, () => this.shrink(free));
+    yield* this.meter.attempt(Number.POSITIVE_INFINITY, this.shrink(free));
   }
 
   /** Each of the events needs the next, and they share their price. */
@@ -105,9 +104,9 @@ class HidingSearch {
   }
 
   /** Hides the cheapest event of each leak, the latest among equals, until that is enough. */
-  private hideGreedily(): void {
+  private *hideGreedily(): Task<void> {
     for (let hidden = new Set<string>(); this.isCheaper(hidden); ) {
-      const outcome = this.test(hidden, MAX_UNDECIDED * this.sliceMs);
+      const outcome = yield* this.test(hidden, MAX_UNDECIDED * this.sliceMs);
       if (!outcome || outcome instanceof OutOfBudget) return;
       const [next] = outcome.events
         .flatMap((event) => (hidden.has(event) ? [] : this.units.filter((events) => events.includes(event))))
@@ -118,27 +117,22 @@ class HidingSearch {
   }
 
   /** Tries sets in the order of their cost. Gives the reasons why some were left undecided. */
-  private searchCheapest(): OutOfBudget[] {
+  private *searchCheapest(): Task<OutOfBudget[]> {
     const undecided: OutOfBudget[] = [];
     const skipped: Clause[] = [];
     let wasted = 0;
     for (let atLeast = 0; undecided.length < MAX_UNDECIDED; ) {
       const bounds = { atLeast, below: this.best ? this.costOfAll(this.best) : Number.POSITIVE_INFINITY };
-      const set = cheapestSet(
-        [...this.clauses, ...skipped],
-        (event) => this.costOf(event),
-        bounds,
-        this.budget,
-      );
+      const set = yield* cheapestSet([...this.clauses, ...skipped], (event) => this.costOf(event), bounds);
       if (!set) break;
       atLeast = this.costOfAll(set);
       const hidden = new Set(set);
-      const outcome = this.retry(hidden) ?? this.test(hidden);
+      const outcome = (yield* this.retry(hidden)) ?? (yield* this.test(hidden));
       if (!outcome) break;
       if (outcome instanceof OutOfBudget) {
         undecided.push(outcome);
         skipped.push({ hide: this.candidates.filter((event) => !hidden.has(event)), show: set });
-      } else if (outcome.goal.isMonotone && wasted < MAX_UNDECIDED) wasted += this.grow(outcome);
+      } else if (outcome.goal.isMonotone && wasted < MAX_UNDECIDED) wasted += yield* this.grow(outcome);
     }
     const isSettled = this.best !== undefined && skipped.every(({ show }) => !this.isCheaper(show));
     return isSettled && undecided.length < MAX_UNDECIDED ? [] : undecided;
@@ -148,11 +142,11 @@ class HidingSearch {
     return !this.best || this.costOfAll(events) < this.costOfAll(this.best);
   }
 
-  private retry(hidden: ReadonlySet<string>): Failure | undefined {
+  private *retry(hidden: ReadonlySet<string>): Task<Failure | undefined> {
     for (const goal of this.goals) {
-      const failure = goal.retry(hidden);
+      const failure = yield* goal.retry(hidden);
       if (!failure) continue;
-      this.budget.explored++;
+      this.meter.explored++;
       this.learn(failure);
       return failure;
     }
@@ -160,12 +154,12 @@ class HidingSearch {
   }
 
   /** Undefined if hiding these is enough. */
-  private test(hidden: ReadonlySet<string>, timeMs = this.sliceMs): Failure | OutOfBudget | undefined {
+  private *test(hidden: ReadonlySet<string>, timeMs = this.sliceMs): Task<Failure | OutOfBudget | undefined> {
     const started = performance.now();
     let undecided: OutOfBudget | undefined;
     for (const goal of this.goals) {
       if (goal.isImplied && this.seemsEnough(goal, hidden)) continue;
-      const outcome = this.testGoal(goal, hidden, timeMs);
+      const outcome = yield* this.testGoal(goal, hidden, timeMs);
       if (outcome && !(outcome instanceof OutOfBudget)) return outcome;
       if (!goal.isImplied) undecided ??= outcome;
     }
@@ -174,7 +168,7 @@ class HidingSearch {
     this.sliceMs = Math.max(this.sliceMs, 2 * (performance.now() - started));
     if (!this.best || this.costOfAll(hidden) <= this.costOfAll(this.best)) {
       this.best = hidden;
-      this.budget.best = this.costOfAll(hidden);
+      this.meter.best = this.costOfAll(hidden);
     }
     return undefined;
   }
@@ -184,13 +178,13 @@ class HidingSearch {
     return (this.sufficient.get(goal) ?? []).some((known) => [...known].every((event) => hidden.has(event)));
   }
 
-  private testGoal(
+  private *testGoal(
     goal: Goal,
     hidden: ReadonlySet<string>,
     timeMs: number,
-  ): Failure | OutOfBudget | undefined {
-    this.budget.explored++;
-    const outcome = goal.test(hidden, timeMs);
+  ): Task<Failure | OutOfBudget | undefined> {
+    this.meter.explored++;
+    const outcome = yield* goal.test(hidden, timeMs);
     if (!outcome) append(this.sufficient, goal, hidden);
     else if (!(outcome instanceof OutOfBudget)) this.learn(outcome);
     return outcome;
@@ -217,7 +211,7 @@ class HidingSearch {
    * Hides more for as long as something leaks, since the clause of a larger set rules out more. Gives the
    * number of sets that were too hard to decide.
    */
-  private grow(start: Failure): number {
+  private *grow(start: Failure): Task<number> {
     const { goal } = start;
     const candidates = new Set(this.candidates);
     const groups = [...this.lookalikes.values()].filter(
@@ -227,27 +221,35 @@ class HidingSearch {
     let hidden = new Set([...start.hidden, ...groups.filter((events) => !events.some(start.matters)).flat()]);
     const open = groups.filter((events) => events.some(start.matters));
     open.sort((one, other) => this.costOfAll(one) - this.costOfAll(other));
-    return byHalves(open, GROWING_PATIENCE, (some) => {
-      const larger = new Set([...hidden, ...some.flat()]);
-      if (this.seemsEnough(goal, larger)) return false;
-      const outcome = this.testGoal(goal, larger, this.sliceMs);
-      if (outcome instanceof OutOfBudget) return undefined;
-      if (outcome) hidden = larger;
-      return outcome !== undefined;
-    });
+    return yield* byHalves(
+      open,
+      GROWING_PATIENCE,
+      function* (this: HidingSearch, some: readonly string[][]) {
+        const larger = new Set([...hidden, ...some.flat()]);
+        if (this.seemsEnough(goal, larger)) return false;
+        const outcome = yield* this.testGoal(goal, larger, this.sliceMs);
+        if (outcome instanceof OutOfBudget) return undefined;
+        if (outcome) hidden = larger;
+        return outcome !== undefined;
+      }.bind(this),
+    );
   }
 
   /** Shows again whatever the best set can do without, the dearest first. */
-  private shrink(units = this.units): void {
+  private *shrink(units = this.units): Task<void> {
     const hidden = units.filter(([event]) => this.best?.has(event));
     hidden.sort((one, other) => this.costOfAll(other) - this.costOfAll(one));
-    byHalves(hidden, 2 * MAX_UNDECIDED, (some) => {
-      const smaller = new Set(this.best);
-      for (const event of some.flat()) smaller.delete(event);
-      if (!this.clauses.every((clause) => meets(smaller, clause))) return false;
-      const outcome = this.test(smaller);
-      return outcome instanceof OutOfBudget ? undefined : !outcome;
-    });
+    yield* byHalves(
+      hidden,
+      2 * MAX_UNDECIDED,
+      function* (this: HidingSearch, some: readonly string[][]) {
+        const smaller = new Set(this.best);
+        for (const event of some.flat()) smaller.delete(event);
+        if (!this.clauses.every((clause) => meets(smaller, clause))) return false;
+        const outcome = yield* this.test(smaller);
+        return outcome instanceof OutOfBudget ? undefined : !outcome;
+      }.bind(this),
+    );
   }
 }
 
@@ -255,15 +257,15 @@ class HidingSearch {
  * Offers all the items at once, and whatever is not accepted again in halves. Gives the number of offers that
  * were left undecided, of which `patience` end it.
  */
-function byHalves<Item>(
+function* byHalves<Item>(
   items: readonly Item[],
   patience: number,
-  accept: (some: readonly Item[]) => boolean | undefined,
-): number {
+  accept: (some: readonly Item[]) => Task<boolean | undefined>,
+): Task<number> {
   const offers = items.length > 0 ? [items] : [];
   let undecided = 0;
   for (let some = offers.pop(); some && undecided < patience; some = offers.pop()) {
-    const accepted = accept(some);
+    const accepted = yield* accept(some);
     if (accepted === undefined) undecided++;
     const half = some.length >> 1;
     if (!accepted && half > 0) offers.push(some.slice(half), some.slice(0, half));

@@ -1,6 +1,6 @@
+import type { Task } from "../../work/index.ts";
 import { type Automaton, reversed } from "../automaton.ts";
 import type { Reply } from "../closed-loop.ts";
-import type { WorkBudget } from "../work-budget.ts";
 
 /** The labels that an obfuscator may insert and erase. */
 export interface Powers {
@@ -45,7 +45,6 @@ export class Game {
     readonly actual: Automaton,
     readonly safe: Automaton,
     readonly powers: Powers,
-    private readonly budget: WorkBudget,
   ) {
     this.into = reversed(safe);
     this.insertions = safe.map((moves) =>
@@ -54,7 +53,10 @@ export class Game {
     this.visitedIn = new Int32Array(safe.length);
     this.everything = this.setOf(safe.keys());
     this.winning = actual.map(() => this.everything);
-    this.solve();
+  }
+
+  get bytes(): number {
+    return this.sets.size * (4 * this.everything.bits.byteLength + 500);
   }
 
   /** The reply with the fewest insertions that ends in `goal`. It erases only where that saves an insertion. */
@@ -110,19 +112,21 @@ export class Game {
   }
 
   /** The greatest fixed point. Few of the sets differ, so each step is worked out once for all that share it. */
-  private solve(): void {
+  *solve(): Task<this> {
     const { actual, winning } = this;
     const sources = reversed(actual);
     const pending = new Set([...actual.keys()].reverse());
     for (const state of pending) {
+      yield this.bytes;
       pending.delete(state);
       let set = winning[state];
       for (const [label, next] of actual[state]) set = this.both(set, this.before(winning[next], label));
       if (set === winning[state]) continue;
       winning[state] = set;
-      if (!winning[0].has(0)) return;
+      if (!winning[0].has(0)) break;
       for (let at = 1; at < sources[state].length; at += 2) pending.add(sources[state][at]);
     }
+    return this;
   }
 
   private before(goal: StateSet, label: number): StateSet {
@@ -156,7 +160,6 @@ export class Game {
   }
 
   private intern(bits: Int32Array): StateSet {
-    this.budget.tick(this.sets.size * (4 * bits.byteLength + 500));
     const key = bits.join();
     if (!this.sets.has(key)) this.sets.set(key, new StateSet(bits));
     return this.sets.get(key) as StateSet;

@@ -1,12 +1,11 @@
-import { allEventNames, eventId, type Model, seenName, toDocument } from "../../model/index.ts";
-import { labelOf, seenLabels } from "../../question/index.ts";
-import { Verifier } from "../../verifier/verifier.ts";
-import { seenText } from "../observations.ts";
+import { allEventNames, eventId, type Model, seenName } from "../../model/index.ts";
+import { labelOf, seenLabels, seenText } from "../../question/index.ts";
+import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
+import { type Leak, leakIn, leakWithout } from "../leaks.ts";
 import { labelsNamed } from "../options.ts";
-import { leakWithout, MAX_PART_STATES, type Solver, solve } from "../plants.ts";
+import { composedPart, type Solver, solve } from "../plants.ts";
 import type { EnforceOptions, Finding, ObfuscatorResult, ObfuscatorTransition } from "../result.ts";
 import type { Subplant } from "../subplant.ts";
-import { type Leak, OutOfBudget, type WorkBudget } from "../work-budget.ts";
 import type { Powers } from "./game.ts";
 import { canDisguise, changingNothing, synthesize, toObfuscator } from "./synthesis.ts";
 
@@ -14,8 +13,8 @@ type Found = Finding<ObfuscatorResult>;
 
 const labelNamed = (model: Model, event: string) => labelOf(model, eventId(model, event));
 
-export function findObfuscator(model: Model, options: EnforceOptions, budget: WorkBudget): Found {
-  return solve(model, new ObfuscatorSolver(model, options, budget), budget);
+export function* findObfuscator(model: Model, options: EnforceOptions, meter: Meter): Task<Found> {
+  return yield* solve(model, new ObfuscatorSolver(model, options, meter), meter);
 }
 
 class ObfuscatorSolver implements Solver<Found> {
@@ -25,49 +24,58 @@ class ObfuscatorSolver implements Solver<Found> {
   constructor(
     private readonly whole: Model,
     private readonly options: EnforceOptions,
-    private readonly budget: WorkBudget,
+    private readonly meter: Meter,
   ) {}
 
-  flat(model: Model): Found {
-    const { budget } = this;
-    return synthesize(model, this.powersIn(model), budget.maxStates, budget);
+  *flat(model: Model): Task<Found> {
+    const { meter } = this;
+    return yield* synthesize(model, this.powersIn(model), meter.maxStates, meter);
   }
 
-  unaided(model: Model): Found | undefined {
+  *unaided(model: Model): Task<Found | undefined> {
     const seen = allEventNames(model).filter((event) => seenName(model, event) !== undefined);
-    const obstacle = leakWithout(model, seen, this.budget);
+    const obstacle = yield* leakWithout(model, seen, this.meter);
     if (obstacle) return { enforceable: false, obstacle };
-    this.leak = this.budget.findLeak(new Verifier(toDocument(model), { history: 0 }));
+    this.leak = yield* leakIn(model, this.meter);
     if (this.leak) return undefined;
     const obfuscator = toObfuscator(model, changingNothing(model));
     return { enforceable: true, obfuscator, leastChanges: true, ifKnown: { status: "opaque" } };
   }
 
-  part(subplant: Subplant): Found | undefined {
-    return (subplant.isSeparate ? this.madeFor(subplant) : undefined) ?? this.refutedBy(subplant);
+  *part(subplant: Subplant): Task<Found | undefined> {
+    return (
+      (subplant.isSeparate ? yield* this.madeFor(subplant) : undefined) ?? (yield* this.refutedBy(subplant))
+    );
   }
 
   /**
    * What a safe observation of the whole shows of a part is safe against an attacker who watches that part alone.
    * So a leak that cannot be disguised from that attacker cannot be disguised at all.
    */
-  private refutedBy(subplant: Subplant): Found | undefined {
-    const { whole, leak, budget } = this;
+  private *refutedBy(subplant: Subplant): Task<Found | undefined> {
+    const { whole, leak, meter } = this;
     // With runs that are neither secret nor nonsecret, knowing more can make a leak vanish.
     const leaksPersist = whole.properties.every(
       ({ kind, nonsecret }) => (kind === "current-state" || kind === "initial-state") && !nonsecret,
     );
     if (!leak || !leaksPersist) return undefined;
     const { insertable, erasable } = this.powersIn(whole);
-    const disguised = budget.attempt(budget.timeLeft / 2, () => {
-      const model = budget.compose(subplant.understated, MAX_PART_STATES);
+    const { run: steps } = leak;
+    function* disguising() {
+      const model = yield* composedPart(subplant.understated, meter);
       const read = (events: string[]) =>
         events.filter((event) => subplant.readable.has(event)).map((event) => labelNamed(model, event));
       const among = (labels: ReadonlySet<number>) =>
         new Set(read([...subplant.events].filter((event) => labels.has(labelNamed(whole, event)))));
-      const word = read(leak.run.map(([, event]) => event));
-      return canDisguise(model, word, { insertable: among(insertable), erasable: among(erasable) }, budget);
-    });
+      const word = read(steps.map(([, event]) => event));
+      return yield* canDisguise(
+        model,
+        word,
+        { insertable: among(insertable), erasable: among(erasable) },
+        meter,
+      );
+    }
+    const disguised = yield* meter.attempt(meter.timeLeft / 2, disguising());
     // A larger part would be harder still.
     if (disguised instanceof OutOfBudget) this.leak = undefined;
     if (disguised) return undefined;
@@ -76,20 +84,20 @@ class ObfuscatorSolver implements Solver<Found> {
   }
 
   /** It changes only events of the part's own, so the rest of the plant can go along with all that is shown. */
-  private madeFor(subplant: Subplant): Found | undefined {
-    const { whole, budget } = this;
-    const model = budget.compose(subplant.plant, MAX_PART_STATES);
+  private *madeFor(subplant: Subplant): Task<Found | undefined> {
+    const { whole, meter } = this;
+    const model = yield* composedPart(subplant.plant, meter);
     const labelsOf = (events: Iterable<string>) =>
       new Set([...events].map((event) => labelNamed(model, event)));
     const [own, shared] = [labelsOf(subplant.events), labelsOf(subplant.shared)];
     const changeable = (labels: ReadonlySet<number>) =>
       new Set([...labels].filter((label) => own.has(label) && !shared.has(label)));
     const { insertable, erasable } = this.powersIn(model);
-    const found = synthesize(
+    const found = yield* synthesize(
       model,
       { insertable: changeable(insertable), erasable: changeable(erasable) },
       0,
-      budget,
+      meter,
     );
     if (!found.obfuscator) return undefined;
 

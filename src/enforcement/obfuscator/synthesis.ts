@@ -1,10 +1,10 @@
 import { eventFlags, type Model } from "../../model/index.ts";
-import { seenLabels } from "../../question/index.ts";
+import { seenLabels, seenText } from "../../question/index.ts";
+import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
 import { type Automaton, merge, minimize, restrict } from "../automaton.ts";
 import type { Reply } from "../closed-loop.ts";
-import { type Observations, observe, runShowing, seenText } from "../observations.ts";
+import { type Observations, observe, runShowing } from "../observations.ts";
 import type { Finding, Obfuscator, ObfuscatorResult, ObfuscatorTransition, Obstacle } from "../result.ts";
-import { OutOfBudget, type WorkBudget } from "../work-budget.ts";
 import { Game, type Powers, type StateSet } from "./game.ts";
 import { confirmObfuscator, publicVerdict, type Strategy, shownFor } from "./verify.ts";
 
@@ -15,24 +15,24 @@ const BYTES_PER_MOVE = 600;
 const MAX_EXPLANATION_STEPS = 20_000;
 
 /** For a flat model. `publicStates` bounds the model of plant and obfuscator together. */
-export function synthesize(
+export function* synthesize(
   model: Model,
   powers: Powers,
   publicStates: number,
-  budget: WorkBudget,
-): Finding<ObfuscatorResult> {
-  const observations = observe(model, budget);
+  meter: Meter,
+): Task<Finding<ObfuscatorResult>> {
+  const observations = yield* observe(model, meter);
   if (observations.exposed[0])
     return { enforceable: false, obstacle: { cause: "no-output", ...runShowing(model, []) } };
-  const plain = observe(model, budget, []).automaton;
-  const safe = safeOf(observations, budget);
-  const game = new Game(minimize(plain, budget).automaton, safe, powers, budget);
-  if (!game.winning[0].has(0)) return { enforceable: false, obstacle: explain(model, game, budget) };
+  const plain = (yield* observe(model, meter, [])).automaton;
+  const safe = yield* safeOf(observations, meter);
+  const game = yield* new Game((yield* minimize(plain)).automaton, safe, powers).solve();
+  if (!game.winning[0].has(0)) return { enforceable: false, obstacle: yield* explain(model, game, meter) };
 
-  const least = budget.attempt(0.75 * budget.timeLeft, () => confirmed(model, game, budget));
-  const strategy = least instanceof OutOfBudget ? blindStrategy(model, game, budget) : least;
+  const least = yield* meter.attempt(0.75 * meter.timeLeft, confirmed(model, game, meter));
+  const strategy = least instanceof OutOfBudget ? yield* blindStrategy(model, game, meter) : least;
   if (!strategy) throw least;
-  const ifKnown = publicVerdict(model, strategy, publicStates, budget);
+  const ifKnown = yield* publicVerdict(model, strategy, publicStates, meter);
   return {
     enforceable: true,
     obfuscator: toObfuscator(model, strategy),
@@ -41,59 +41,58 @@ export function synthesize(
   };
 }
 
-function safeOf({ automaton, exposed }: Observations, budget: WorkBudget): Automaton {
-  budget.stage = "solving";
-  return minimize(restrict(automaton, (state) => !exposed[state]).automaton, budget).automaton;
+function* safeOf({ automaton, exposed }: Observations, meter: Meter): Task<Automaton> {
+  meter.stage = "solving";
+  return (yield* minimize(restrict(automaton, (state) => !exposed[state]).automaton)).automaton;
 }
 
 /** Whether any insertions and erasures make this one word a safe observation of a flat model. */
-export function canDisguise(
+export function* canDisguise(
   model: Model,
   word: readonly number[],
   powers: Powers,
-  budget: WorkBudget,
-): boolean {
-  const observations = observe(model, budget);
+  meter: Meter,
+): Task<boolean> {
+  const observations = yield* observe(model, meter);
   if (observations.exposed[0]) return false;
   const actual = [...word.map((label, at) => new Map([[label, at + 1]])), new Map()];
-  return new Game(actual, safeOf(observations, budget), powers, budget).winning[0].has(0);
+  return (yield* new Game(actual, yield* safeOf(observations, meter), powers).solve()).winning[0].has(0);
 }
 
 /** The strategy that changes least in a game that is won. */
-function confirmed(model: Model, game: Game, budget: WorkBudget): Strategy {
+function* confirmed(model: Model, game: Game, meter: Meter): Task<Strategy> {
   let inputs = game.actual;
-  let strategy = play(game, inputs, game.winning, inputs.length + game.safe.length + SPARE_POSITIONS, budget);
+  let strategy = yield* play(game, inputs, game.winning, inputs.length + game.safe.length + SPARE_POSITIONS);
   if (!strategy) {
     // The replies depend on the plant's state through its winning set alone, so much of that state can go.
-    const merged = merge(inputs, (state) => game.winning[state], budget);
+    const merged = yield* merge(inputs, (state) => game.winning[state]);
     const winning: StateSet[] = [];
     for (const [state, set] of game.winning.entries()) winning[merged.stateOf[state]] = set;
     inputs = merged.automaton;
-    strategy = play(game, inputs, winning, Number.POSITIVE_INFINITY, budget) as Strategy;
+    strategy = (yield* play(game, inputs, winning, Number.POSITIVE_INFINITY)) as Strategy;
   }
-  confirmObfuscator(model, strategy, inputs, game.safe, budget);
+  yield* confirmObfuscator(model, strategy, inputs, game.safe, meter);
   return strategy;
 }
 
 /** One that is ready for any event at any time needs no memory of the plant, but may change more than it must. */
-function blindStrategy(
+function* blindStrategy(
   model: Model,
   { actual, safe, powers }: Game,
-  budget: WorkBudget,
-): Strategy | undefined {
+  meter: Meter,
+): Task<Strategy | undefined> {
   const anything = new Map(actual.flatMap((moves) => [...moves.keys()].map((label) => [label, 0])));
-  const game = new Game([anything], safe, powers, budget);
-  return game.winning[0].has(0) ? confirmed(model, game, budget) : undefined;
+  const game = yield* new Game([anything], safe, powers).solve();
+  return game.winning[0].has(0) ? yield* confirmed(model, game, meter) : undefined;
 }
 
 /** The cheapest winning reply to all that `inputs` allows, minimised; undefined past `maxPositions`. */
-function play(
+function* play(
   game: Game,
   inputs: Automaton,
   winning: readonly StateSet[],
   maxPositions: number,
-  budget: WorkBudget,
-): Strategy | undefined {
+): Task<Strategy | undefined> {
   const shownStates = game.safe.length;
   /** A letter stands for a seen label with what is shown for it, so that minimising keeps both. */
   const letters = new Map<string, number>();
@@ -117,7 +116,7 @@ function play(
   let moveCount = 0;
   for (const position of numbers.keys()) {
     if (numbers.size > maxPositions) return undefined;
-    budget.tick(BYTES_PER_MOVE * moveCount);
+    yield BYTES_PER_MOVE * moveCount;
     const moves = new Map<number, number>();
     for (const [label, input] of inputs[Math.floor(position / shownStates)]) {
       const { letter, next } = stepFrom(position % shownStates, label, winning[input]);
@@ -128,7 +127,7 @@ function play(
     automaton.push(moves);
     moveCount += moves.size;
   }
-  return minimize(automaton, budget).automaton.map((moves) => {
+  return (yield* minimize(automaton)).automaton.map((moves) => {
     const replies = new Map<number, Reply>();
     for (const [letter, next] of moves) {
       const { label, reply } = meanings[letter];
@@ -139,34 +138,34 @@ function play(
 }
 
 /** One observation that no output disguises, if there is one; otherwise one that beats the cheapest replies. */
-function explain(model: Model, game: Game, budget: WorkBudget): Obstacle {
+function* explain(model: Model, game: Game, meter: Meter): Task<Obstacle> {
   const [start, nothing] = [game.setOf([0]), game.setOf([])];
   const anyReply = (shown: StateSet, label: number) => {
     const next = game.afterAnyReply(shown, label);
     return next === nothing ? undefined : next;
   };
-  const hopeless = budget.attempt(budget.timeLeft / 4, () =>
-    unanswered(game.actual, start, anyReply, MAX_EXPLANATION_STEPS, budget),
+  const hopeless = yield* meter.attempt(
+    meter.timeLeft / 4,
+    meter.holding(game, unanswered(game.actual, start, anyReply, MAX_EXPLANATION_STEPS)),
   );
   if (Array.isArray(hopeless)) return { cause: "no-output", ...runShowing(model, hopeless) };
   const cheapest = (shown: number, label: number) => game.cheapestReply(shown, label, game.everything)?.next;
-  const word = unanswered(game.actual, 0, cheapest, Number.POSITIVE_INFINITY, budget) as number[];
+  const word = (yield* unanswered(game.actual, 0, cheapest, Number.POSITIVE_INFINITY)) as number[];
   return { cause: "no-strategy", ...runShowing(model, word) };
 }
 
 /** A shortest word of `actual` along which `answer` fails. */
-function unanswered<Shown>(
+function* unanswered<Shown>(
   actual: Automaton,
   start: Shown,
   answer: (shown: Shown, label: number) => Shown | undefined,
   maxSteps: number,
-  budget: WorkBudget,
-): number[] | undefined {
+): Task<number[] | undefined> {
   const met = actual.map(() => new Set<Shown>());
   const steps = [{ state: 0, shown: start, label: 0, parent: -1 }];
   for (const [parent, { state, shown }] of steps.entries()) {
     if (parent > maxSteps) break;
-    budget.tick(150 * steps.length);
+    yield 150 * steps.length;
     for (const [label, target] of actual[state]) {
       const next = answer(shown, label);
       if (next === undefined) {

@@ -2,11 +2,13 @@ import {
   allEventNames,
   allStateNames,
   type Component,
+  componentsOf,
   eventId,
   link,
   linksFrom,
   type Model,
   type Property,
+  partsOfState,
   seenName,
   splitState,
   stateId,
@@ -21,11 +23,19 @@ const MAX_LIKELY_ENDS = 12;
 /** Each component's own part in the steps of a plant's run, the last step first. */
 export function componentRemovals(plant: Model, { run }: Witness): RepairEdit[] {
   return run.toReversed().flatMap(([source, event, target]) => {
-    const [from, to] = [splitState(source), splitState(target)];
-    return plant.components.flatMap(({ name, model }, at): RepairEdit[] =>
+    const [from, to] = [partsOfState(plant, source), partsOfState(plant, target)];
+    return componentsOf(plant).flatMap(({ name, model }, at): RepairEdit[] =>
       eventId(model, event) < 0
         ? []
-        : [{ op: "removeTransition", component: name, from: from[at], event, to: to[at] }],
+        : [
+            {
+              op: "removeTransition",
+              ...(model !== plant && { component: name }),
+              from: from[at],
+              event,
+              to: to[at],
+            },
+          ],
     );
   });
 }
@@ -35,7 +45,7 @@ export function componentRemovals(plant: Model, { run }: Witness): RepairEdit[] 
  * run that explains it takes the decoy, so its event is hidden or shows a part of the observation.
  */
 export function* componentDecoys(plant: Model, property: Property, witness: Witness): Generator<RepairEdit> {
-  const mentioned = componentsIn(property);
+  const mentioned = componentsIn(plant, property);
   const steps = witness.run.toReversed().map(([from, event]) => ({ from: splitState(from), event }));
   const end = splitState(witness.to);
   /** How long before the end the event is last seen; hidden events come after all those. */

@@ -1,87 +1,58 @@
-import { startsOf } from "../../analysis/tracking/run.ts";
-import { countStates, type StateCounts } from "../../components/census.ts";
-import { composeIfSmall } from "../../components/composition.ts";
-import {
-  hasComponents,
-  initialIds,
-  linkState,
-  linksFrom,
-  type Model,
-  recordAt,
-  stateName,
-  transact,
-} from "../../model/index.ts";
+import { networkOf, reachableIn } from "../../components/census.ts";
+import { Saturation } from "../../components/diagrams/saturation.ts";
+import type { Network } from "../../components/network.ts";
+import { SymbolicPlant } from "../../components/symbolic-plant.ts";
+import { initialSet, type Model, startIds, transact } from "../../model/index.ts";
+import { SILENT } from "../../question/labels.ts";
+import type { Meter, Task } from "../../work/index.ts";
 import type { RepairCost, RepairEdit } from "./repair.ts";
 
-type Loss = Omit<RepairCost, "cripples"> & { marked: number };
-
-/** The reachable states, by name. */
-type Reachable = Map<string, { marked: boolean; deadlocked: boolean }>;
-
-/** Works out what repairs take away from one model. */
+/** Works out what repairs take away from one model, with decision diagrams. */
 export class Costs {
-  private readonly listed: Reachable | undefined;
-  private counted: StateCounts | undefined;
+  private readonly sets: Saturation;
+  private readonly network: Network;
+  /** The starts, and the reachable, marked and deadlocked states. */
+  private before: number[] | undefined;
 
-  constructor(private readonly model: Model) {
-    this.listed = reachableIn(model);
-  }
-
-  /** `timeMs` bounds the counting of a large plant. */
-  of(edits: readonly RepairEdit[], timeMs: number): RepairCost | undefined {
-    const { model, listed } = this;
-    const after = edits.every(({ op }) => op === "setObservable") ? model : transact(model, edits).after;
-    const listedAfter = listed && (after === model ? listed : reachableIn(after));
-    const loss = listed && listedAfter ? listedLoss(listed, listedAfter) : this.countedLoss(after, timeMs);
-    if (!loss) return undefined;
-    const { marked, ...cost } = loss;
-    return {
-      ...cost,
-      cripples: 2 * cost.statesLost > cost.states || (marked > 0 && cost.markedLost === marked),
-    };
+  constructor(
+    private readonly model: Model,
+    private readonly meter: Meter,
+  ) {
+    this.sets = new Saturation(meter);
+    this.network = networkOf(model);
   }
 
-  /** Net figures: what a decoy gains is set against what a removal loses, and old deadlocks against new ones. */
-  private countedLoss(after: Model, timeMs: number): Loss | undefined {
-    this.counted ??= countStates(this.model, { timeMs });
-    const before = this.counted;
-    const left = before && (after === this.model ? before : countStates(after, { timeMs }));
-    if (!before || !left) return undefined;
-    const excess = (more: bigint, less: bigint) => Math.max(0, Number(more - less));
-    return {
-      states: Number(before.states),
-      statesLost: excess(before.states, left.states),
-      newDeadlocks: excess(left.deadlocked, before.deadlocked),
-      markedLost: excess(before.marked, left.marked),
-      marked: Number(before.marked),
-    };
+  of(edits: readonly RepairEdit[]): Task<RepairCost> {
+    return this.meter.holding(this.sets, this.count(edits));
   }
-}
 
-function reachableIn(plant: Model): Reachable | undefined {
-  const model = hasComponents(plant) ? composeIfSmall({ ...plant, properties: [] }) : plant;
-  if (!model) return undefined;
-  const reached = new Set(model.initialCount > 0 ? initialIds(model) : startsOf(model, model.properties));
-  const reachable: Reachable = new Map();
-  for (const state of reached) {
-    const links = linksFrom(model, state);
-    for (const link of links) reached.add(linkState(link));
-    const marked = recordAt(model.states, state)?.marked === true;
-    reachable.set(stateName(model, state), { marked, deadlocked: links.length === 0 });
+  private *count(edits: readonly RepairEdit[]): Task<RepairCost> {
+    const { model, network, sets } = this;
+    const before = this.before ?? (yield* this.reachableIn(network));
+    this.before = before;
+    sets.collect(() => [before]);
+    const after = edits.every(({ op }) => op === "setObservable")
+      ? before
+      : yield* this.reachableIn(networkOf(transact(model, edits).after).orderedLike(network));
+    const [[, all, marked, deadlocked], [, left, , deadlockedAfter]] = [before, after];
+    const [states, statesLost, newDeadlocks, markedLost, allMarked] = (yield* sets.compute(() => [
+      all,
+      sets.difference(all, left),
+      sets.difference(deadlockedAfter, deadlocked),
+      sets.difference(marked, left),
+      marked,
+    ])).map((set) => Number(sets.count(set)));
+    const cripples = 2 * statesLost > states || (allMarked > 0 && markedLost === allMarked);
+    return { states, statesLost, newDeadlocks, markedLost, cripples };
   }
-  return reachable;
-}
 
-function listedLoss(before: Reachable, after: Reachable): Loss {
-  const loss = { states: before.size, statesLost: 0, newDeadlocks: 0, markedLost: 0, marked: 0 };
-  for (const [state, { marked }] of before) {
-    if (marked) loss.marked++;
-    if (after.has(state)) continue;
-    loss.statesLost++;
-    if (marked) loss.markedLost++;
+  private reachableIn(network: Network): Task<number[]> {
+    const { model } = this;
+    // A flat model may have no initial state, and then runs begin where its pairs do.
+    const starts =
+      model.initialCount > 0
+        ? initialSet(network.plant)
+        : { from: [new Map([[0, startIds(model, model.properties)]])] };
+    return reachableIn(new SymbolicPlant(this.sets, network, network.everyone, () => SILENT), starts);
   }
-  for (const [state, { deadlocked }] of after) {
-    if (deadlocked && !before.get(state)?.deadlocked) loss.newDeadlocks++;
-  }
-  return loss;
 }

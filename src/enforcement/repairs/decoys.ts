@@ -1,4 +1,4 @@
-import { type Neighbours, predecessors, successors, verticesOf } from "../../analysis/tracking/arcs.ts";
+import { type Estimate, EstimateTable, ExplicitEstimates } from "../../attacker/index.ts";
 import {
   eventId,
   eventIds,
@@ -12,15 +12,8 @@ import {
   stateId,
   stateName,
 } from "../../model/index.ts";
-import {
-  labelOf,
-  lower,
-  MARKER,
-  type Region,
-  SILENT,
-  type View,
-  type Witness,
-} from "../../question/index.ts";
+import { type Block, labelOf, lower, MARKER, type Region, type Witness } from "../../question/index.ts";
+import type { Task } from "../../work/index.ts";
 import type { RepairEdit } from "./repair.ts";
 
 const MAX_BLOCKS = 8;
@@ -43,24 +36,19 @@ interface Decoy {
  * nonsecret run that shows the observation's beginning to one that shows its end. If the two are too far apart,
  * the decoys only take the first a step further.
  */
-export function decoysFor(
-  model: Model,
-  property: Property,
-  witness: Witness,
-  expired: () => boolean,
-): RepairEdit[] {
+export function* decoysFor(model: Model, property: Property, witness: Witness): Task<RepairEdit[]> {
   const { monitor, nonsecret } = lower(model, property);
-  const view = { model, monitor };
+  const source = { model, table: new EstimateTable() };
   const { word, events, secretRun } = wordOf(model, property, witness);
   const hidden = eventIds(model).filter((event) => !isObservable(model, event));
   const stateOf = (vertex: number) => Math.floor(vertex / monitor.layers);
   const bridges: Decoy[] = [];
   const extensions: Decoy[] = [];
 
-  const join = (sources: number[], event: number, targets: number[], imitated: number) => {
+  const join = (sources: Estimate, event: number, targets: Estimate, imitated: number) => {
     if (targets.length === 0) return;
     const likeness = likenessTo(model, imitated);
-    const likest = (vertices: number[]) =>
+    const likest = (vertices: Estimate) =>
       vertices
         .map((vertex) => ({ vertex, promise: likeness(stateOf(vertex)) }))
         .sort((one, other) => other.promise - one.promise)
@@ -76,15 +64,28 @@ export function decoysFor(
     }
   };
 
-  const candidates = nonsecret
-    .map((block) => ({ block, before: expired() ? [] : trail(view, block.from, word, successors) }))
-    .sort((one, other) => other.before.length - one.before.length)
-    .slice(0, MAX_BLOCKS);
-  for (const { block, before } of candidates) {
-    if (expired()) break;
-    const backwards = trail(view, block.to, word.toReversed(), predecessors);
+  /** The vertices reached by each prefix of the labels, for as long as there are any. */
+  const trail = (from: Region, labels: number[], direction?: "backward") => {
+    const runs = new ExplicitEstimates(
+      source,
+      { monitor, secret: [{ from, to: from }], nonsecret: [] },
+      direction,
+    );
+    return runs.along(runs.start(), labels, MAX_TRAIL);
+  };
+  const candidates: { block: Block; before: Estimate[] }[] = [];
+  for (const block of nonsecret) {
+    yield;
+    candidates.push({ block, before: trail(block.from, word) });
+    source.table.forget();
+  }
+  candidates.sort((one, other) => other.before.length - one.before.length);
+  for (const { block, before } of candidates.slice(0, MAX_BLOCKS)) {
+    yield;
+    const backwards = trail(block.to, word.toReversed(), "backward");
     const after = (at: number) => backwards[word.length - at] ?? [];
-    for (let at = before.length - 1; at >= Math.max(0, before.length - MAX_PLACES) && !expired(); at--) {
+    for (let at = before.length - 1; at >= Math.max(0, before.length - MAX_PLACES); at--) {
+      yield;
       if (hidden.length > 0) join(before[at], hidden[0], after(at), secretRun[at]);
       if (word[at] > MARKER) join(before[at], events[at], after(at + 1), secretRun[at + 1]);
     }
@@ -124,21 +125,6 @@ function wordOf(model: Model, property: Property, { from, run, exposed }: Witnes
     secretRun.splice(at, 0, secretRun[at]);
   }
   return { word, events, secretRun };
-}
-
-/** The vertices reached by each prefix of `word`, for as long as there are any. */
-function trail(view: View, start: Region, word: readonly number[], neighbours: Neighbours): number[][] {
-  const sets: number[][] = [];
-  let size = 0;
-  for (let reached = new Set(verticesOf(view, start)); reached.size > 0 && size < MAX_TRAIL; ) {
-    for (const vertex of reached) neighbours(view, vertex, SILENT, (next) => reached.add(next));
-    const closed = [...reached];
-    size += closed.length;
-    reached = new Set();
-    if (sets.push(closed) > word.length) break;
-    for (const vertex of closed) neighbours(view, vertex, word[sets.length - 1], (next) => reached.add(next));
-  }
-  return sets;
 }
 
 /**

@@ -2,20 +2,23 @@ import {
   allStateNames,
   asProduct,
   type Condition,
-  clausesOf,
+  clausesIn,
   componentsOf,
-  hasComponents,
+  conditionsFor,
   initialConditions,
   initialIds,
   type Model,
   type PlantProperty,
   type PropertyInput,
-  splitState,
+  partsOfState,
   startsAreTied,
   stateName,
 } from "../../model/index.ts";
-import { MAX_CONDITIONS, type Shortfall, shortfallOf, type Witness } from "../../question/index.ts";
-import type { Exposures, RepairSubject, SecretItem } from "./repair.ts";
+import type { Witness } from "../../question/index.ts";
+import { type SecretItem, secretStatesOf } from "../../words/index.ts";
+import { MAX_CONDITIONS, type Shortfall, shortfallOf, type Task } from "../../work/index.ts";
+import type { Exposures } from "./repair.ts";
+import type { Trials } from "./trials.ts";
 
 type StateProperty = Exclude<PlantProperty, { kind: "language" }>;
 
@@ -26,21 +29,20 @@ type Box = readonly ReadonlySet<string>[];
  * Every secret of a property that can be exposed. Each leak names some, which are then taken off the secret while
  * the nonsecret side stays as it was, until the rest is opaque.
  */
-export function exposuresOf(subject: RepairSubject, property: StateProperty, timeMs: number): Exposures {
+export function* exposuresOf(trials: Trials, property: StateProperty, timeMs: number): Task<Exposures> {
   const deadline = performance.now() + timeMs;
-  const { model } = subject;
+  const { model } = trials.subject;
   const space = new Space(model, property);
   const items: readonly SecretItem[] = property.secret;
   const open = new Map(items.map((item) => [item, space.boxesOf(item)]));
   const nonsecret = property.nonsecret ?? space.allBut([...open.values()].flat(), deadline);
-  const others = model.properties.filter(({ name }) => name !== property.name);
-  const removals = others.map(({ name }) => ({ op: "removeProperty" as const, name }));
   const observations = new Map<SecretItem, string[]>();
   let shortfall: Shortfall = {};
   while (nonsecret && open.size > 0 && performance.now() < deadline) {
     const rest = { ...property, secret: [...open.keys()], nonsecret } as PropertyInput;
-    const budget = { timeMs: Math.max(0, deadline - performance.now()) };
-    const [verdict] = subject.whatIf([...removals, { op: "setProperty", property: rest }], budget);
+    yield;
+    const timeLeft = Math.max(0, deadline - performance.now());
+    const verdict = yield* trials.askOf(property.name, [{ op: "setProperty", property: rest }], timeLeft);
     const { status, witness } = verdict;
     if (status === "opaque") open.clear();
     if (status === "unknown") shortfall = shortfallOf(verdict);
@@ -89,25 +91,18 @@ class Space {
   }
 
   /** What the witness shows to be secret. */
-  pointOf({ from, to, exposed }: Witness): string[] {
-    const { kind } = this.property;
-    const states =
-      kind === "initial-final" ? [from, to] : [kind === "initial-state" ? from : (exposed?.state ?? to)];
-    return hasComponents(this.model) ? states.flatMap(splitState) : states;
+  pointOf(witness: Witness): string[] {
+    return secretStatesOf(this.property, witness).flatMap((state) => partsOfState(this.model, state));
   }
 
   /** The nonsecret side that an omitted one stands for; undefined if it takes too many pieces, or too long. */
   allBut(secrets: readonly Box[], deadline: number): SecretItem[] | undefined {
     const hasPairs = this.property.kind === "initial-final";
-    if (!hasPairs && !hasComponents(this.model)) {
-      const secret = new Set(secrets.flatMap(([states]) => [...states]));
-      return [...this.everywhere[0]].filter((state) => !secret.has(state));
-    }
     let boxes = hasPairs
       ? this.initial()?.map((start): Box => [...start, ...this.everywhere])
       : [this.everywhere];
     if (!boxes) return undefined;
-    for (const secret of secrets) {
+    for (const secret of joined(secrets)) {
       boxes = boxes.flatMap((box) => subtract(box, secret));
       if (boxes.length > MAX_CONDITIONS || performance.now() >= deadline) return undefined;
     }
@@ -120,30 +115,34 @@ class Space {
   }
 
   private initial(): Box[] | undefined {
-    if (!hasComponents(this.model)) return [this.atStart];
+    if (!startsAreTied(this.model, [this.property])) return [this.atStart];
     const conditions = initialConditions(this.model, this.property);
     return conditions && this.union(conditions, this.atStart);
   }
 
   private union(conditions: readonly Condition[], unmentioned: Box): Box[] {
-    if (!hasComponents(this.model)) return [[new Set(conditions as string[])]];
-    return conditions
-      .map(clausesOf)
-      .map((clauses) =>
-        this.model.components.map(({ name }, at) =>
-          clauses.has(name) ? new Set(clauses.get(name)) : unmentioned[at],
-        ),
+    const boxes = conditions.map((condition) => {
+      const clauses = clausesIn(this.model, condition);
+      return componentsOf(this.model).map(({ name }, at) =>
+        clauses.has(name) ? new Set(clauses.get(name)) : unmentioned[at],
       );
+    });
+    return joined(boxes);
   }
 
   private conditionsOf(box: Box, unmentioned: Box): Condition[] {
-    if (!hasComponents(this.model)) return [...box[0]];
-    const clauses = this.model.components.flatMap(({ name }, at) =>
-      box[at] === unmentioned[at] ? [] : [[name, [...box[at]]]],
+    // A flat model has no way to leave its states unmentioned.
+    const isSaid = (at: number) => box[at] !== unmentioned[at] || box.length > this.model.components.length;
+    const clauses = componentsOf(this.model).flatMap(({ name }, at) =>
+      isSaid(at) ? [[name, [...box[at]]] as const] : [],
     );
-    return [Object.fromEntries(clauses)];
+    return conditionsFor(this.model, new Map(clauses));
   }
 }
+
+/** The states of one automaton are one box, however many they are. */
+const joined = (boxes: readonly Box[]): Box[] =>
+  boxes[0]?.length === 1 ? [[new Set(boxes.flatMap(([states]) => [...states]))]] : [...boxes];
 
 /** Disjoint boxes that hold what `box` has beyond `hole`. */
 function subtract(box: Box, hole: Box): Box[] {

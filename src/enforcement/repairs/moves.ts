@@ -10,6 +10,7 @@ import {
   transact,
 } from "../../model/index.ts";
 import type { Witness } from "../../question/index.ts";
+import type { Task } from "../../work/index.ts";
 import { eventsNear } from "../observations.ts";
 import { componentDecoys, componentRemovals } from "./component-moves.ts";
 import { decoysFor } from "./decoys.ts";
@@ -17,7 +18,7 @@ import type { RepairEdit, RepairKind, RepairOptions } from "./repair.ts";
 import { editKey } from "./trials.ts";
 
 /** Edits that leave the property leaking, and the leak they leave. */
-export interface Attempt {
+export interface Candidate {
   readonly edits: readonly RepairEdit[];
   readonly witness: Witness;
 }
@@ -26,6 +27,7 @@ export interface Attempt {
 export class Moves {
   /** The events whose transitions were not offered for removal, because they are uncontrollable. */
   readonly spared = new Set<string>();
+  private readonly isFlat: boolean;
   private readonly keepObservable: Set<string>;
   private readonly keepEvents: Set<string>;
 
@@ -33,27 +35,26 @@ export class Moves {
     private readonly model: Model,
     private readonly property: Property,
     private readonly options: RepairOptions,
-    private readonly expired: () => boolean,
   ) {
+    this.isFlat = !hasComponents(model);
     this.keepObservable = new Set(options.keepObservable);
     this.keepEvents = new Set(options.keepEvents);
   }
 
   /** The most promising first. There may be very many. */
-  *of(kind: RepairKind, { edits, witness }: Attempt): Generator<RepairEdit> {
-    if (this.options.kinds && !this.options.kinds.includes(kind)) return;
-    const model = transact(this.model, edits).after;
-    const spent = new Set(edits.flatMap((edit) => [editKey(edit), editKey(opposite(edit))]));
-    const moves = { hide: this.hidings, remove: this.removals, decoy: this.decoys }[kind];
-    for (const move of moves.call(this, model, witness)) {
-      if (spent.has(editKey(move))) continue;
-      spent.add(editKey(move));
-      yield move;
-    }
+  *of(kind: RepairKind, { edits, witness }: Candidate): Task<Iterable<RepairEdit>> {
+    if (this.options.kinds && !this.options.kinds.includes(kind)) return [];
+    const [model, { property }] = [transact(this.model, edits).after, this];
+    if (kind !== "decoy")
+      return unspent(this[kind === "hide" ? "hidings" : "removals"](model, witness), edits);
+    return unspent(
+      this.isFlat ? yield* decoysFor(model, property, witness) : componentDecoys(model, property, witness),
+      edits,
+    );
   }
 
   private hidings(model: Model, { observation, run }: Witness): Iterable<RepairEdit> {
-    const near = hasComponents(model) ? allEventNames(model) : eventsNear(model, this.property, observation);
+    const near = this.isFlat ? eventsNear(model, this.property, observation) : allEventNames(model);
     return [...run.map(([, event]) => event).reverse(), ...near]
       .filter((event) => seenName(model, event) !== undefined && !this.keepObservable.has(event))
       .map((event) => ({ op: "setObservable", event, observable: false }));
@@ -61,12 +62,7 @@ export class Moves {
 
   /** Removals explain nothing, so one must break the secret run. Late ones take the least behaviour away. */
   private removals(model: Model, witness: Witness): Iterable<RepairEdit> {
-    const removals = hasComponents(model)
-      ? componentRemovals(model, witness)
-      : witness.run
-          .map(([from, event, to]): RepairEdit => ({ op: "removeTransition", from, event, to }))
-          .reverse();
-    const allowed = removals.filter(({ event }) => !this.keepEvents.has(event));
+    const allowed = componentRemovals(model, witness).filter(({ event }) => !this.keepEvents.has(event));
     const canDisable = ({ event }: RepairEdit) => isControllable(model, eventId(model, event));
     // A file that does not go into control, as many .gen files do not, has no controllable event.
     const hasControl = eventIds(model).some((event) => isControllable(model, event));
@@ -74,11 +70,15 @@ export class Moves {
     for (const edit of allowed) if (!canDisable(edit)) this.spared.add(edit.event);
     return allowed.filter(canDisable);
   }
+}
 
-  private decoys(model: Model, witness: Witness): Iterable<RepairEdit> {
-    return hasComponents(model)
-      ? componentDecoys(model, this.property, witness)
-      : decoysFor(model, this.property, witness, this.expired);
+/** Each once, without those that repeat or take back one of the edits. */
+function* unspent(moves: Iterable<RepairEdit>, edits: readonly RepairEdit[]): Generator<RepairEdit> {
+  const spent = new Set(edits.flatMap((edit) => [editKey(edit), editKey(opposite(edit))]));
+  for (const move of moves) {
+    if (spent.has(editKey(move))) continue;
+    spent.add(editKey(move));
+    yield move;
   }
 }
 

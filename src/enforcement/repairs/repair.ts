@@ -1,17 +1,9 @@
 import { counted } from "../../model/errors.ts";
-import {
-  asProduct,
-  type Batch,
-  type Condition,
-  clausesOf,
-  type Model,
-  type Pair,
-  type Product,
-  quote,
-} from "../../model/index.ts";
-import { whatRanOut } from "../../question/describe-shortfall.ts";
-import type { Budget, Shortfall, Status, Verdict } from "../../question/index.ts";
-import { listed } from "../describe.ts";
+import { type Batch, figure, type Model, quote } from "../../model/index.ts";
+import type { Status, Verdict } from "../../question/index.ts";
+import { editPhrase, inText, listed, type SecretItem } from "../../words/index.ts";
+import { whatRanOut } from "../../words/shortfall.ts";
+import type { Budget, Progress, Shortfall } from "../../work/index.ts";
 
 /** What repairs need of a `Verifier`. */
 export interface RepairSubject {
@@ -38,13 +30,15 @@ export interface RepairOptions {
   kinds?: readonly RepairKind[];
   /** Offer to remove transitions of uncontrollable events too; by default, only if all events are such. */
   removeUncontrollable?: boolean;
+  /** Called some ten times a second. Whatever it throws ends the work and is passed on. */
+  onProgress?: (progress: Progress) => void;
 }
 
 export type RepairEdit =
   | { op: "setObservable"; event: string; observable: false }
   | { op: "addTransition" | "removeTransition"; component?: string; from: string; event: string; to: string };
 
-/** What a repair takes away from the plant. For components with over 20,000 states together, the net change. */
+/** What a repair takes away from the plant. */
 export interface RepairCost {
   /** Reachable before the repair. */
   states: number;
@@ -91,8 +85,6 @@ export interface Exposures extends Shortfall {
   undecided: SecretItem[];
 }
 
-export type SecretItem = Condition | Pair<Condition> | Product<Condition>;
-
 export interface Suggestions extends Shortfall {
   /** By property, the least costly first. */
   repairs: Repair[];
@@ -116,12 +108,7 @@ export function kindOf(edits: readonly RepairEdit[]): Repair["kind"] {
   return edits.every(({ op }) => op === edits[0].op) ? KIND_OF_OP[edits[0].op] : "mixed";
 }
 
-export function describeEdit(edit: RepairEdit): string {
-  if (edit.op === "setObservable") return `hide ${quote(edit.event)}`;
-  const verb = edit.op === "addTransition" ? "add a decoy" : "remove";
-  const place = edit.component === undefined ? "" : ` in ${quote(edit.component)}`;
-  return `${verb} ${quote(edit.event)} from ${quote(edit.from)} to ${quote(edit.to)}${place}`;
-}
+export const describeEdit = (edit: RepairEdit): string => inText(editPhrase(edit, "add a decoy"), quote);
 
 /** What a repair does besides mending its property, a short sentence each. */
 export function describeEffects({ vacuous, others, cost, uncontrollable, edits }: Repair): string[] {
@@ -144,20 +131,9 @@ export function describeEffects({ vacuous, others, cost, uncontrollable, edits }
 /** Nothing for a repair that costs nothing. */
 function describeCost({ states, statesLost, newDeadlocks, markedLost, cripples }: RepairCost): string[] {
   const losses = [
-    statesLost > 0 && `loses ${statesLost.toLocaleString("en-US")} of ${counted(states, "reachable state")}`,
+    statesLost > 0 && `loses ${figure(statesLost)} of ${counted(states, "reachable state")}`,
     markedLost > 0 && `cuts off ${counted(markedLost, "marked state")}`,
     newDeadlocks > 0 && `makes ${counted(newDeadlocks, "new deadlock")}`,
   ].filter(Boolean);
   return losses.length === 0 ? [] : [`${cripples ? "Cripples the plant: it" : "It"} ${losses.join(", ")}.`];
-}
-
-/** A state, a condition or a pair, as a property of that kind lists it. */
-export function describeSecret(item: SecretItem, isPair: boolean): string {
-  const text = (condition: Condition) =>
-    typeof condition === "string"
-      ? condition
-      : [...clausesOf(condition)].map(([name, states]) => `${name}=${states.join("/")}`).join("&") || "*";
-  if (!isPair) return quote(text(item as Condition));
-  const { from, to } = asProduct(item as Exclude<SecretItem, Condition>);
-  return `from ${listed(from.map(text), " or ")} to ${listed(to.map(text), " or ")}`;
 }

@@ -1,7 +1,8 @@
 import type { Witness } from "../../question/index.ts";
-import type { Attempt, Moves } from "./moves.ts";
+import type { Task } from "../../work/index.ts";
+import type { Candidate, Moves } from "./moves.ts";
 import { REPAIR_KINDS, type RepairEdit, type RepairKind } from "./repair.ts";
-import { batchKey, editKey, OUT_OF_TIME, type Trials } from "./trials.ts";
+import { batchKey, editKey, type Trials } from "./trials.ts";
 
 /** Of the single decoys that are tried once one has worked. */
 const MAX_SINGLE_DECOYS = 200;
@@ -24,9 +25,9 @@ export class Search {
   /** Verified, and with no edit to spare. */
   readonly found = new Map<string, Fix>();
   /** The single hidings that no trial has decided yet. */
-  openHidings: RepairEdit[];
-  private readonly root: Attempt;
-  private readonly failedSingles: Attempt[] = [];
+  openHidings: RepairEdit[] = [];
+  private readonly root: Candidate;
+  private readonly failedSingles: Candidate[] = [];
 
   constructor(
     private readonly trials: Trials,
@@ -35,88 +36,86 @@ export class Search {
     witness: Witness,
   ) {
     this.root = { edits: [], witness };
-    this.openHidings = [...moves.of("hide", this.root)];
   }
 
-  tryHidings(timeMsEach: number): void {
-    this.openHidings = this.openHidings.filter((edit) => {
-      if (!this.trials.attempt([edit], this.property, timeMsEach)) return true;
-      this.extend([edit], this.failedSingles);
-      return false;
-    });
+  *listHidings(): Task<void> {
+    this.openHidings = [...(yield* this.moves.of("hide", this.root))];
   }
 
-  /** Tries the single edits of a kind, until `enough` of them work or `timeMs` is over. */
-  trySingles(kind: RepairKind, enough: number, timeMs: number): void {
-    const { trials } = this;
-    if (trials.expired()) return;
-    const [before, deadline] = [this.found.size, performance.now() + timeMs];
+  *tryHidings(timeMsEach: number): Task<void> {
+    for (const edit of this.openHidings) {
+      if (!(yield* this.trials.attempt([edit], this.property, timeMsEach))) continue;
+      yield* this.extend([edit], this.failedSingles);
+      this.openHidings = this.openHidings.filter((other) => other !== edit);
+    }
+  }
+
+  /** Tries the single edits of a kind, until `enough` of them work. */
+  *trySingles(kind: RepairKind, enough: number): Task<void> {
+    const before = this.found.size;
     let tried = 0;
-    for (const edit of this.moves.of(kind, this.root)) {
+    for (const edit of yield* this.moves.of(kind, this.root)) {
       const worked = this.found.size - before;
       const isUnlikely = kind === "decoy" && tried++ >= MAX_SINGLE_DECOYS;
-      if (worked >= enough || (isUnlikely && worked > 0) || trials.expired()) return;
-      if (performance.now() > deadline) {
-        trials.cutShort = OUT_OF_TIME;
-        return;
-      }
-      this.extend([edit], isUnlikely ? [] : this.failedSingles);
+      if (worked >= enough || (isUnlikely && worked > 0)) return;
+      yield* this.extend([edit], isUnlikely ? [] : this.failedSingles);
     }
   }
 
   /** Stops one leak after another with the best move of one kind, which reaches repairs of many edits. */
-  descend(kind: RepairKind): void {
-    let attempt: Attempt | undefined = this.root;
-    while (attempt && attempt.edits.length < MAX_GREEDY_EDITS && !this.trials.expired()) {
-      const [move] = this.moves.of(kind, attempt);
+  *descend(kind: RepairKind): Task<void> {
+    let attempt: Candidate | undefined = this.root;
+    while (attempt && attempt.edits.length < MAX_GREEDY_EDITS) {
+      const [move] = yield* this.moves.of(kind, attempt);
       if (!move) return;
-      const failed: Attempt[] = [];
-      this.extend([...attempt.edits, move], failed);
+      const failed: Candidate[] = [];
+      yield* this.extend([...attempt.edits, move], failed);
       attempt = failed[0];
     }
   }
 
   /** Tries pairs and then triples of edits, until there are `enough` repairs that small. */
-  combine(enough: number): void {
+  *combine(enough: number): Task<void> {
     const tried = new Set<string>();
     let level = this.failedSingles;
     for (let size = 2; size <= MAX_COMBINED_EDITS; size++) {
-      const failed: Attempt[] = [];
+      const failed: Candidate[] = [];
       for (const attempt of level) {
         const small = [...this.found.values()].filter(({ edits }) => edits.length <= size);
-        if (small.length >= enough || tried.size >= MAX_COMBINATIONS || this.trials.expired()) return;
-        for (const move of REPAIR_KINDS.flatMap((kind) =>
-          firstOf(this.moves.of(kind, attempt), MAX_BRANCHES),
-        )) {
+        if (small.length >= enough || tried.size >= MAX_COMBINATIONS) return;
+        const moves: RepairEdit[] = [];
+        for (const kind of REPAIR_KINDS)
+          moves.push(...take(yield* this.moves.of(kind, attempt), MAX_BRANCHES));
+        for (const move of moves) {
           const edits = [...attempt.edits, move];
           if (tried.has(batchKey(edits)) || small.some((fix) => includesAll(edits, fix.edits))) continue;
           tried.add(batchKey(edits));
-          this.extend(edits, failed);
+          yield* this.extend(edits, failed);
         }
       }
       level = failed;
     }
   }
 
-  private extend(edits: readonly RepairEdit[], failed: Attempt[]): void {
-    const verdict = this.trials.decide(edits, this.property);
+  private *extend(edits: readonly RepairEdit[], failed: Candidate[]): Task<void> {
+    const verdict = yield* this.trials.decide(edits, this.property);
     if (verdict?.witness) failed.push({ edits, witness: verdict.witness });
-    if (verdict?.status === "opaque") this.keepSmallest({ edits, vacuous: verdict.vacuous === true });
+    if (verdict?.status === "opaque") yield* this.keepSmallest({ edits, vacuous: verdict.vacuous === true });
   }
 
   /** Keeps a part of `fix` that needs all its edits, or nothing if time runs out before that is shown. */
-  private keepSmallest(fix: Fix): void {
+  private *keepSmallest(fix: Fix): Task<void> {
     for (const edits of partsOf(fix.edits)) {
-      const verdict = this.trials.decide(edits, this.property);
+      const verdict = yield* this.trials.decide(edits, this.property);
       if (verdict?.status === "leaky") continue;
-      if (verdict) this.keepSmallest({ edits, vacuous: verdict.vacuous === true });
+      if (verdict) yield* this.keepSmallest({ edits, vacuous: verdict.vacuous === true });
       return;
     }
     this.found.set(batchKey(fix.edits), fix);
   }
 }
 
-function firstOf<T>(items: Iterable<T>, count: number): T[] {
+function take<T>(items: Iterable<T>, count: number): T[] {
   const first: T[] = [];
   for (const item of items) if (first.push(item) === count) break;
   return first;

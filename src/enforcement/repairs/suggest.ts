@@ -6,7 +6,9 @@ import {
   type PlantProperty,
   unknownName,
 } from "../../model/index.ts";
-import { easiestToLift, isDecided, shortfallOf, type Verdict } from "../../question/index.ts";
+import { propertiesNamed } from "../../model/subject.ts";
+import { isDecided, type Verdict } from "../../question/index.ts";
+import { easiestToLift, finish, Meter, OutOfBudget, shortfallOf, type Task } from "../../work/index.ts";
 import { checkEvents } from "../options.ts";
 import { Costs } from "./cost.ts";
 import { exposuresOf } from "./exposures.ts";
@@ -31,6 +33,8 @@ const DEFAULT_TIME_MS = 5000;
 /** Without a budget from the user, the verdicts and the single hidings may take this long. */
 const DEFAULT_HIDING_TIME_MS = 60_000;
 const FIRST_SLICE_MS = 250;
+/** Counting a cost gets this long even when the time is over, which is enough for most models. */
+const LEAST_COUNTING_MS = 50;
 /** Of the time, for finding out what the repairs cost and do to the other properties. */
 const SURVEY_SHARE = 0.25;
 /** Of the time, for listing the secrets that can be exposed. */
@@ -38,34 +42,50 @@ const EXPOSURES_SHARE = 0.1;
 
 /** Small changes that make leaking properties opaque, the least costly first. The subject's model stays as it is. */
 export function suggestRepairs(subject: RepairSubject, options: RepairOptions = {}): Suggestions {
+  const meter = new Meter({});
+  return finish(suggesting(subject, options, meter), meter, options.onProgress);
+}
+
+/** Likewise. The time is that of the options, and the memory that of the meter. */
+export function* suggesting(subject: RepairSubject, options: RepairOptions, meter: Meter): Task<Suggestions> {
   const { model } = subject;
   checkOptions(model, options);
   const { limit = DEFAULT_LIMIT, timeMs } = options;
   const shareOf = (share: number) => share * (timeMs ?? DEFAULT_TIME_MS);
-  const trials = new Trials(subject);
-  trials.deadline =
+  const trials = new Trials(subject, meter);
+  let deadline =
     performance.now() +
     (timeMs === undefined ? DEFAULT_HIDING_TIME_MS : shareOf(1 - SURVEY_SHARE - EXPOSURES_SHARE));
+  const timeLeft = () => Math.max(0, deadline - performance.now());
 
+  meter.stage = "verifying";
   const isAsked = ({ property }: Verdict) => (options.property ?? property) === property;
-  const before = settleAsked(subject, trials, isAsked);
+  const before = yield* settleAsked(trials, isAsked, timeLeft);
   const searches = before.flatMap((verdict, at) => {
     if (!verdict.witness || !isAsked(verdict)) return [];
-    const moves = new Moves(model, model.properties[at], options, () => trials.expired());
-    return new Search(trials, moves, verdict.property, verdict.witness);
+    return new Search(
+      trials,
+      new Moves(model, model.properties[at], options),
+      verdict.property,
+      verdict.witness,
+    );
   });
-  const undecided = trySingleHidings(searches, trials);
-  if (timeMs === undefined) trials.deadline = performance.now() + DEFAULT_TIME_MS;
-  const stages: ((search: Search) => void)[] = [
-    (search) => search.trySingles("remove", limit, trials.timeLeft / 2),
-    (search) => search.trySingles("decoy", limit, trials.timeLeft / 2),
-    ...REPAIR_KINDS.map((kind) => (search: Search) => search.descend(kind)),
-    (search) => search.combine(limit),
+  meter.stage = "solving";
+  for (const search of searches) yield* search.listHidings();
+  yield* trials.within(timeLeft(), trySingleHidings(searches, meter));
+  const undecided = [
+    ...new Set(searches.flatMap(({ openHidings }) => openHidings.map(({ event }) => event))),
   ];
-  for (const stage of stages) for (const search of searches) stage(search);
+  if (timeMs === undefined) deadline = performance.now() + DEFAULT_TIME_MS;
+  for (const kind of ["remove", "decoy"] as const)
+    for (const search of searches) yield* trials.within(timeLeft() / 2, search.trySingles(kind, limit));
+  for (const kind of REPAIR_KINDS)
+    for (const search of searches) yield* trials.within(timeLeft(), search.descend(kind));
+  for (const search of searches) yield* trials.within(timeLeft(), search.combine(limit));
 
-  trials.deadline = Math.max(trials.deadline, performance.now()) + shareOf(SURVEY_SHARE);
-  const repairs = survey(model, searches, before, trials).flatMap((own) => shortlist(own, limit));
+  meter.stage = "verifying";
+  deadline = Math.max(deadline, performance.now()) + shareOf(SURVEY_SHARE);
+  const repairs = (yield* survey(searches, before, trials, timeLeft)).flatMap((own) => shortlist(own, limit));
   const leaking = model.properties.filter(({ name }) => searches.some(({ property }) => property === name));
   const spared = [...new Set(searches.flatMap(({ moves }) => [...moves.spared]))];
   const asked = before.filter(isAsked);
@@ -87,77 +107,99 @@ export function suggestRepairs(subject: RepairSubject, options: RepairOptions = 
     })),
     undecided,
     ...(spared.length > 0 && { uncontrollable: spared }),
-    exposures: exposuresOfAll(subject, leaking, shareOf(EXPOSURES_SHARE)),
-    trials: trials.count,
+    exposures: yield* exposuresOfAll(trials, leaking, shareOf(EXPOSURES_SHARE)),
+    trials: meter.explored,
   };
 }
 
 /** For each property but those of languages, every secret that can be exposed. It may take 60 s by default. */
 export function exposedSecrets(
   subject: RepairSubject,
-  options: Pick<RepairOptions, "property" | "timeMs"> = {},
+  options: Pick<RepairOptions, "property" | "timeMs" | "onProgress"> = {},
 ): Exposures[] {
   checkOptions(subject.model, options);
-  const asked = subject.model.properties.filter(({ name }) => (options.property ?? name) === name);
-  return exposuresOfAll(subject, asked, options.timeMs ?? DEFAULT_HIDING_TIME_MS);
+  const meter = new Meter({});
+  const asked = propertiesNamed(subject.model, options.property);
+  return finish(
+    exposuresOfAll(new Trials(subject, meter), asked, options.timeMs ?? DEFAULT_HIDING_TIME_MS),
+    meter,
+    options.onProgress,
+  );
 }
 
-function exposuresOfAll(
-  subject: RepairSubject,
+function* exposuresOfAll(
+  trials: Trials,
   properties: readonly PlantProperty[],
   timeMs: number,
-): Exposures[] {
+): Task<Exposures[]> {
   const deadline = performance.now() + timeMs;
-  return properties
-    .filter((property) => property.kind !== "language")
-    .map((property, at, all) =>
-      exposuresOf(subject, property, (deadline - performance.now()) / (all.length - at)),
+  const listing = properties.filter((property) => property.kind !== "language");
+  const all: Exposures[] = [];
+  for (const property of listing)
+    all.push(
+      yield* exposuresOf(trials, property, (deadline - performance.now()) / (listing.length - all.length)),
     );
+  return all;
 }
 
 /** For each search, its repairs with their costs and their effects on the other properties. */
-function survey(model: Model, searches: Search[], before: Verdict[], trials: Trials): Repair[][] {
+function* survey(
+  searches: Search[],
+  before: Verdict[],
+  trials: Trials,
+  timeLeft: () => number,
+): Task<Repair[][]> {
+  const { meter, subject } = trials;
+  const { model } = subject;
   let left = searches.reduce((sum, { found }) => sum + found.size, 0);
   if (left === 0) return [];
-  const costs = new Costs(model);
-  return searches.map(({ found, property }) =>
-    [...found.values()].map((fix) => {
-      const cost = costs.of(fix.edits, trials.timeLeft / Math.min(left, 4));
-      const after = before.length > 1 ? trials.survey(fix.edits, left) : [];
+  const costs = new Costs(model, meter);
+  const all = searches.map((): Repair[] => []);
+  for (const [at, { found, property }] of searches.entries()) {
+    for (const fix of found.values()) {
+      const cost = yield* meter.attempt(
+        Math.max(LEAST_COUNTING_MS, timeLeft() / Math.min(left, 4)),
+        costs.of(fix.edits),
+      );
+      const after = before.length > 1 ? yield* trials.ask(timeLeft() / left, fix.edits) : [];
+      if (after.length > 0) meter.explored++;
       left--;
       const removed = fix.edits.filter(({ op }) => op === "removeTransition").map(({ event }) => event);
       const uncontrollable = [...new Set(removed)].filter(
         (event) => !isControllable(model, eventId(model, event)),
       );
-      return {
+      all[at].push({
         ...toRepair(fix, property, before, after),
-        ...(cost && { cost }),
+        ...(!(cost instanceof OutOfBudget) && { cost }),
         ...(uncontrollable.length > 0 && { uncontrollable }),
-      };
-    }),
-  );
+      });
+    }
+  }
+  return all;
 }
 
 /** A hard property may take only a little of the time once there is a leak to repair. */
-function settleAsked(subject: RepairSubject, trials: Trials, isAsked: (verdict: Verdict) => boolean) {
-  const patience = Math.min(trials.timeLeft / 4, DEFAULT_TIME_MS);
+function* settleAsked(
+  trials: Trials,
+  isAsked: (verdict: Verdict) => boolean,
+  timeLeft: () => number,
+): Task<Verdict[]> {
+  const patience = Math.min(timeLeft() / 4, DEFAULT_TIME_MS);
   for (let slice = FIRST_SLICE_MS; ; slice *= 4) {
-    const lastRound = slice >= trials.timeLeft;
-    const verdicts = subject.settle({ timeMs: Math.min(slice, trials.timeLeft) });
+    const lastRound = slice >= timeLeft();
+    const verdicts = yield* trials.ask(Math.min(slice, timeLeft()));
     const open = verdicts.filter((verdict) => isAsked(verdict) && verdict.reason === "time");
     const hasLeak = verdicts.some((verdict) => isAsked(verdict) && verdict.witness);
     if (lastRound || open.length === 0 || (hasLeak && 4 * slice > patience)) return verdicts;
   }
 }
 
-/** In rounds of growing slices, so that a hard event cannot starve an easy one. Gives the events left open. */
-function trySingleHidings(searches: Search[], trials: Trials): string[] {
-  const open = () => searches.flatMap(({ openHidings }) => openHidings.map(({ event }) => event));
-  for (let slice = FIRST_SLICE_MS, lastRound = false; open().length > 0 && !lastRound; slice *= 4) {
-    lastRound = slice >= trials.timeLeft;
-    for (const search of searches) search.tryHidings(slice);
+/** In rounds of growing slices, so that a hard event cannot starve an easy one. */
+function* trySingleHidings(searches: Search[], meter: Meter): Task<void> {
+  for (let slice = FIRST_SLICE_MS, lastRound = false; !lastRound; slice *= 4) {
+    lastRound = slice >= meter.timeLeft;
+    for (const search of searches) yield* search.tryHidings(slice);
   }
-  return [...new Set(open())];
 }
 
 function toRepair({ edits, vacuous }: Fix, property: string, before: Verdict[], after: Verdict[]): Repair {
@@ -182,10 +224,7 @@ function toRepair({ edits, vacuous }: Fix, property: string, before: Verdict[], 
 
 function checkOptions(model: Model, options: RepairOptions): void {
   const { property, limit = 1, timeMs = 0, kinds = [] } = options;
-  const properties = model.properties.map(({ name }) => name);
-  if (property !== undefined && !properties.includes(property)) {
-    throw unknownName(["property"], "property", property, properties);
-  }
+  propertiesNamed(model, property);
   if (!Number.isInteger(limit) || limit < 1)
     throw new ModelError(["limit"], "expected a whole number above 0");
   if (!(timeMs >= 0)) throw new ModelError(["timeMs"], "expected a number of milliseconds, 0 or more");

@@ -1,4 +1,7 @@
-import { easiestToLift, isDecided, type Shortfall, type Verdict } from "../../question/index.ts";
+import type { Batch, Edit } from "../../model/index.ts";
+import { isDecided, type Verdict } from "../../question/index.ts";
+import { Verifier } from "../../verifier/verifier.ts";
+import { easiestToLift, type Meter, type Shortfall, type Task } from "../../work/index.ts";
 import type { RepairEdit, RepairSubject } from "./repair.ts";
 
 export const editKey = (edit: RepairEdit): string =>
@@ -11,61 +14,67 @@ export const batchKey = (edits: readonly RepairEdit[]): string => edits.map(edit
 const trialKey = (edits: readonly RepairEdit[], property: string) =>
   JSON.stringify(property) + batchKey(edits);
 
-export const OUT_OF_TIME: Shortfall = { reason: "time" };
-
-/** Asks what-if questions until a deadline, and remembers the answers. */
+/** Asks what-if questions within the time of a meter, and remembers the answers. */
 export class Trials {
-  count = 0;
   /** Why some question that the search cared about went unanswered, if one did. */
   cutShort: Shortfall | undefined;
-  deadline = Number.POSITIVE_INFINITY;
-  private readonly answers = new Map<string, Verdict>();
-  private readonly unknowns = new Map<string, Verdict>();
+  private readonly verdicts = new Map<string, Verdict>();
 
-  constructor(private readonly subject: RepairSubject) {}
+  constructor(
+    readonly subject: RepairSubject,
+    readonly meter: Meter,
+  ) {}
 
-  get timeLeft(): number {
-    return Math.max(0, this.deadline - performance.now());
+  /** The verdicts as they stand, or after a batch. A subject of the user's own cannot be paused. */
+  *ask(timeMs: number, batch?: Batch): Task<Verdict[]> {
+    const { subject, meter } = this;
+    const budget = { timeMs: Math.min(timeMs, meter.timeLeft), memoryMb: meter.memoryMb };
+    if (subject instanceof Verifier)
+      return yield* batch ? subject.trying(batch, budget) : subject.settling(budget);
+    return batch ? subject.whatIf(batch, budget) : subject.settle(budget);
   }
 
-  /** Whether to stop. Asking implies that there was more to do. */
-  expired(): boolean {
-    const expired = this.timeLeft === 0;
-    if (expired) this.cutShort = OUT_OF_TIME;
-    return expired;
-  }
-
-  /** The verdict on a property after `edits`, unless `timeMs` does not suffice. */
-  attempt(edits: readonly RepairEdit[], property: string, timeMs: number): Verdict | undefined {
-    const key = trialKey(edits, property);
-    if (this.answers.has(key) || this.timeLeft === 0) return this.answers.get(key);
-    // The other properties are left out, or a hard one would use up the time of every trial.
+  /** The verdict on one property after `edits`. The others are left out, or a hard one would use up every trial. */
+  *askOf(property: string, edits: readonly Edit[], timeMs: number): Task<Verdict> {
     const others = this.subject.model.properties.filter(({ name }) => name !== property);
-    const batch = [...edits, ...others.map(({ name }) => ({ op: "removeProperty" as const, name }))];
-    const [verdict] = this.subject.whatIf(batch, { timeMs: Math.min(timeMs, this.timeLeft) });
-    this.count++;
-    (isDecided(verdict) ? this.answers : this.unknowns).set(key, verdict);
-    return this.answers.get(key);
+    return (yield* this.ask(timeMs, [
+      ...edits,
+      ...others.map(({ name }): Edit => ({ op: "removeProperty", name })),
+    ]))[0];
+  }
+
+  /** Likewise, unless `timeMs` does not suffice. */
+  *attempt(edits: readonly RepairEdit[], property: string, timeMs: number): Task<Verdict | undefined> {
+    const key = trialKey(edits, property);
+    let verdict = this.verdicts.get(key);
+    if (!verdict || !isDecided(verdict)) {
+      yield;
+      this.meter.explored++;
+      verdict = yield* this.askOf(property, edits, timeMs);
+      this.verdicts.set(key, verdict);
+    }
+    return isDecided(verdict) ? verdict : undefined;
   }
 
   /** Why `attempt` gave no verdict. */
   whyOpen(edits: readonly RepairEdit[], property: string): Shortfall {
-    return this.unknowns.get(trialKey(edits, property)) ?? OUT_OF_TIME;
+    return this.verdicts.get(trialKey(edits, property)) ?? { reason: "time" };
   }
 
   /** Like `attempt`, with a share of the time that leaves some for other candidates. */
-  decide(edits: readonly RepairEdit[], property: string): Verdict | undefined {
-    const verdict = this.attempt(edits, property, Math.max(this.timeLeft / 3, 50));
-    if (verdict) return verdict;
-    const shortfall = this.whyOpen(edits, property);
-    this.cutShort = easiestToLift([this.cutShort ?? shortfall, shortfall]);
-    return undefined;
+  *decide(edits: readonly RepairEdit[], property: string): Task<Verdict | undefined> {
+    const verdict = yield* this.attempt(edits, property, Math.max(this.meter.timeLeft / 3, 50));
+    if (!verdict) this.noteShortfall(this.whyOpen(edits, property));
+    return verdict;
   }
 
-  /** The verdicts on all properties, with one of `shares` equal parts of the time left. */
-  survey(edits: readonly RepairEdit[], shares: number): Verdict[] {
-    const verdicts = this.subject.whatIf(edits, { timeMs: this.timeLeft / shares });
-    this.count++;
-    return verdicts;
+  /** Gives a part of the search at most `timeMs`. */
+  *within(timeMs: number, task: Task<void>): Task<void> {
+    const stop = yield* this.meter.attempt(timeMs, task);
+    if (stop) this.noteShortfall(stop.shortfall);
+  }
+
+  private noteShortfall(shortfall: Shortfall): void {
+    this.cutShort = easiestToLift([this.cutShort ?? shortfall, shortfall]);
   }
 }

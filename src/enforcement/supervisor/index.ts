@@ -1,3 +1,4 @@
+import { composed } from "../../components/composition.ts";
 import {
   allEventNames,
   applyEdits,
@@ -10,21 +11,21 @@ import {
   type Model,
   seenName,
   type Transition,
-  toDocument,
 } from "../../model/index.ts";
 import { append } from "../../model/lists.ts";
 import { labelOf } from "../../question/index.ts";
+import type { Meter, Task } from "../../work/index.ts";
+import { confirmOpaque, leakIn, leakWithout } from "../leaks.ts";
 import { observe } from "../observations.ts";
-import { leakWithout, MAX_PART_STATES, type Solver, solve } from "../plants.ts";
+import { composedPart, type Solver, solve } from "../plants.ts";
 import type { EnforceOptions, Finding, SupervisorResult } from "../result.ts";
 import type { Subplant } from "../subplant.ts";
-import type { WorkBudget } from "../work-budget.ts";
 import { allowingAll, disableableEvents, supervise, toSupervisor } from "./synthesis.ts";
 
 type Found = Finding<SupervisorResult>;
 
-export function findSupervisor(model: Model, options: EnforceOptions, budget: WorkBudget): Found {
-  const found = solve(model, new SupervisorSolver(model, options, budget), budget);
+export function* findSupervisor(model: Model, options: EnforceOptions, meter: Meter): Task<Found> {
+  const found = yield* solve(model, new SupervisorSolver(model, options, meter), meter);
   return { ...found, ...(found.supervisor && { edits: [adding(model, found.supervisor)] }) };
 }
 
@@ -32,24 +33,24 @@ class SupervisorSolver implements Solver<Found> {
   constructor(
     private readonly whole: Model,
     private readonly options: EnforceOptions,
-    private readonly budget: WorkBudget,
+    private readonly meter: Meter,
   ) {}
 
-  flat(model: Model): Found {
-    return supervise(model, this.options, this.budget);
+  *flat(model: Model): Task<Found> {
+    return yield* supervise(model, this.options, this.meter);
   }
 
-  unaided(model: Model): Found | undefined {
-    const { budget, options } = this;
-    const obstacle = leakWithout(model, disableableEvents(model), budget);
+  *unaided(model: Model): Task<Found | undefined> {
+    const { meter, options } = this;
+    const obstacle = yield* leakWithout(model, disableableEvents(model), meter);
     if (obstacle) return { enforceable: false, obstacle };
-    if (options.nonblocking || !budget.isOpaque(toDocument(model))) return undefined;
+    if (options.nonblocking || (yield* leakIn(model, meter))) return undefined;
     const supervisor = toSupervisor(model, allowingAll(model));
     return { enforceable: true, supervisor, disabled: [], mostPermissive: true };
   }
 
-  part(subplant: Subplant): Found | undefined {
-    const { whole, budget } = this;
+  *part(subplant: Subplant): Task<Found | undefined> {
+    const { whole, meter } = this;
     const hasSteps = whole.properties.some(({ kind }) => kind.endsWith("-step"));
     // Blocking is a matter of the whole plant, and a hidden event that is revealed would count as a step.
     if (this.options.nonblocking) return undefined;
@@ -57,11 +58,12 @@ class SupervisorSolver implements Solver<Found> {
       return undefined;
 
     const { revealed } = subplant;
-    const observer = attackersObserver(whole, subplant, budget.compose(revealed, MAX_PART_STATES), budget);
-    const { supervisor, disabled } = this.unaided(observer) ?? this.flat(observer);
+    const observer = yield* attackersObserver(whole, subplant, yield* composedPart(revealed, meter), meter);
+    const { supervisor, disabled } = (yield* this.unaided(observer)) ?? (yield* this.flat(observer));
     if (!supervisor) return undefined;
-    budget.confirmOpaque(
-      toDocument(budget.compose(applyEdits(revealed, adding(revealed, supervisor)).after)),
+    yield* confirmOpaque(
+      yield* composed(applyEdits(revealed, adding(revealed, supervisor)).after, meter),
+      meter,
     );
     const isExact = subplant.isSeparate && !subplant.sharesUncontrollable && !hasSteps;
     return {
@@ -82,13 +84,13 @@ class SupervisorSolver implements Solver<Found> {
  * The attacker of a part sees more than the supervisor can. So the supervisor's plant is that attacker's observer,
  * of which it sees the readable events, and its task is to keep out of the states that give a secret away.
  */
-function attackersObserver(
+function* attackersObserver(
   whole: Model,
   { events, readable }: Subplant,
   revealed: Model,
-  budget: WorkBudget,
-): Model {
-  const { automaton, exposed } = observe(revealed, budget);
+  meter: Meter,
+): Task<Model> {
+  const { automaton, exposed } = yield* observe(revealed, meter);
   const eventsOf = new Map<number, string[]>();
   for (const event of events) append(eventsOf, labelOf(revealed, eventId(revealed, event)), event);
   const { uncontrollable = [], observedAs = {} } = eventFlags(whole);

@@ -14,10 +14,11 @@ import {
   type Transition,
 } from "../../model/index.ts";
 import { append } from "../../model/lists.ts";
-import { labelOf, SILENT, seenLabels } from "../../question/index.ts";
+import { labelOf, SILENT, seenLabels, seenText } from "../../question/index.ts";
+import type { Meter, Task } from "../../work/index.ts";
 import { type Automaton, merge, minimize, restrict, reversed, shortestWords } from "../automaton.ts";
 import { confirmSafe } from "../closed-loop.ts";
-import { type Observations, observe, runShowing, seenText } from "../observations.ts";
+import { type Observations, observe, runShowing } from "../observations.ts";
 import {
   type Disabling,
   type EnforceOptions,
@@ -26,7 +27,6 @@ import {
   SUPERVISOR_START,
   type SupervisorResult,
 } from "../result.ts";
-import type { WorkBudget } from "../work-budget.ts";
 
 type SupervisorOptions = Pick<EnforceOptions, "nonblocking" | "reduce">;
 
@@ -54,19 +54,19 @@ export function disableableEvents(model: Model): string[] {
 }
 
 /** The most permissive supervisor of a flat model in which uncontrollable events alone lead to no leak. */
-export function supervise(
+export function* supervise(
   model: Model,
   options: SupervisorOptions,
-  budget: WorkBudget,
-): Finding<SupervisorResult> {
-  const observations = observe(model, budget);
-  budget.stage = "solving";
+  meter: Meter,
+): Task<Finding<SupervisorResult>> {
+  const observations = yield* observe(model, meter);
+  meter.stage = "solving";
   const forbidden = new Forbidden(observations, controllableLabels(model));
-  while (options.nonblocking && !forbidden.has(0) && forbidBlocking(model, observations, forbidden, budget));
+  while (options.nonblocking && !forbidden.has(0) && (yield* forbidBlocking(model, observations, forbidden)));
   if (forbidden.has(0)) return { enforceable: false, obstacle: blockingRun(model, observations, forbidden) };
 
-  const { automaton, disabled } = simplest(model, observations.automaton, forbidden, options, budget);
-  confirmSafe(model, automaton, budget);
+  const { automaton, disabled } = yield* simplest(model, observations.automaton, forbidden, options);
+  yield* confirmSafe(model, automaton, meter);
   return { enforceable: true, supervisor: toSupervisor(model, automaton), disabled, mostPermissive: true };
 }
 
@@ -106,19 +106,14 @@ class Forbidden {
 }
 
 /** Forbids each observation after which the plant may be cut off from all marked states. Says if any was. */
-function forbidBlocking(
-  model: Model,
-  observations: Observations,
-  forbidden: Forbidden,
-  budget: WorkBudget,
-): boolean {
+function* forbidBlocking(model: Model, observations: Observations, forbidden: Forbidden): Task<boolean> {
   const { automaton, estimates } = observations;
   const allowed = [...automaton.keys()].filter((observed) => !forbidden.has(observed));
   const pairOf = (observed: number, state: number) => observed * model.stateNames.size + state;
   const sources = new Map<number, number[]>();
   const finishing = new Set<number>();
   for (const observed of allowed) {
-    budget.tick(150 * sources.size);
+    yield 150 * sources.size;
     for (const state of estimates[observed]) {
       if (recordAt(model.states, state)?.marked) finishing.add(pairOf(observed, state));
       for (const link of linksFrom(model, state)) {
@@ -152,15 +147,14 @@ function blockingRun(model: Model, { automaton }: Observations, { causes }: Forb
 }
 
 /** The supervisor with few states, and what it disables in each. */
-function simplest(
+function* simplest(
   model: Model,
   observer: Automaton,
   forbidden: Forbidden,
   { reduce }: SupervisorOptions,
-  budget: WorkBudget,
-): { automaton: Automaton; disabled: Disabling[] } {
+): Task<{ automaton: Automaton; disabled: Disabling[] }> {
   const allowed = restrict(observer, (observed) => !forbidden.has(observed));
-  const minimal = minimize(allowed.automaton, budget);
+  const minimal = yield* minimize(allowed.automaton);
   const wordTo = shortestWords(allowed.automaton);
   /** In the order of the shortest observations. */
   const refusals = observer
@@ -176,7 +170,7 @@ function simplest(
   if (reduce) {
     const strict = automaton.map((moves) => new Map(moves));
     for (const { at, label } of refusals) strict[stateOf[at]].set(label, -1);
-    const merged = merge(strict, () => 0, budget);
+    const merged = yield* merge(strict, () => 0);
     automaton = merged.automaton;
     stateOf = stateOf.map((state) => merged.stateOf[state]);
   }

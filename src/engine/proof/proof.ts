@@ -7,7 +7,7 @@ import { VertexIndex } from "./vertex-index.ts";
 export type SearchOptions = Pick<Search, "order" | "prunes">;
 
 /** A leaking word in the forward sense, or that there is none; undefined while the search goes on. */
-export type Outcome = readonly number[] | "opaque" | undefined;
+export type Decision = readonly number[] | "opaque" | undefined;
 
 /** How many nodes a revision may build on stale ones, beyond a share of the proof, before it checks each. */
 const UNCHECKED_NODES = 64;
@@ -37,7 +37,7 @@ export class Proof extends Search {
   }
 
   /** As of the last `advance`. */
-  get outcome(): Outcome {
+  get outcome(): Decision {
     if (this.leak) return this.estimates.backward ? [...this.leak].reverse() : [...this.leak];
     return this.frontier.size === 0 ? "opaque" : undefined;
   }

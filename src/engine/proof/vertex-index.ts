@@ -1,4 +1,4 @@
-import { QuestionTooLarge } from "../../question/index.ts";
+import { OutOfBudget } from "../../work/index.ts";
 import { Lists } from "../core/antichain.ts";
 import type { ProofTable } from "../core/proof-table.ts";
 import type { Side } from "../estimates/side.ts";
@@ -35,7 +35,7 @@ export class VertexIndex {
     let words = 0;
     for (let node = this.filed; node < table.nodes; node++)
       if (table.stands(node)) words += (sets.offsets[setOf[node] + 1] - sets.offsets[setOf[node]]) >> 1;
-    if (words > 0 && words * BYTES_PER_ENTRY > spareBytes) throw new QuestionTooLarge();
+    if (words > 0 && words * BYTES_PER_ENTRY > spareBytes) throw new OutOfBudget();
 
     this.lists ??= new Lists(layout.wide ? layout.vertices : layout.words, WIDTH);
     const { lists } = this;

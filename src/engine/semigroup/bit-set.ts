@@ -1,5 +1,5 @@
 import { countBits, lowestBit } from "../arrays.ts";
-import { type Meter, NO_INTEGERS } from "./meter.ts";
+import { type ClosureMeter, NO_INTEGERS } from "./meter.ts";
 
 export function sizeOf(bits: Int32Array): number {
   let size = 0;
@@ -35,7 +35,7 @@ export class Worklist {
   private summary = NO_INTEGERS;
   private cursor = 0;
 
-  constructor(private readonly meter: Meter) {}
+  constructor(private readonly meter: ClosureMeter) {}
 
   get bytes(): number {
     return this.words.byteLength + this.summary.byteLength;

@@ -1,4 +1,5 @@
 import { SILENT } from "../../question/index.ts";
+import type { Task } from "../../work/index.ts";
 import { membersOf, setOf, unionOf } from "./bit-set.ts";
 import {
   type ArcSet,
@@ -8,7 +9,7 @@ import {
   NO_GENERATORS,
   sameNumbers,
 } from "./generators.ts";
-import { type Job, type Meter, NO_INTEGERS } from "./meter.ts";
+import { type ClosureMeter, NO_INTEGERS } from "./meter.ts";
 import { type Action, type PreviousAction, Relations } from "./relations.ts";
 import { BATCH, NONE } from "./sequence-table.ts";
 import type { Stepper } from "./stepper.ts";
@@ -61,7 +62,7 @@ function readAll(edges: Int32Array, elements: Int32Array, count: number): void {
 /** What outlives a revision: the elements, and the right Cayley graph on them. */
 export class CayleyGraph {
   readonly relations: Relations;
-  readonly meter: Meter;
+  readonly meter: ClosureMeter;
   /** Those selected last, and their columns. */
   generators = NO_GENERATORS;
   columns: readonly Column[] = [];
@@ -178,7 +179,7 @@ export class CayleyGraph {
    * A graph of just the elements of some bit sets, and the sets in its numbering. This graph stays as it is, so the job
    * may be abandoned.
    */
-  *subgraph(sets: readonly Int32Array[]): Job<[CayleyGraph, Int32Array[]]> {
+  *subgraph(sets: readonly Int32Array[]): Task<[CayleyGraph, Int32Array[]]> {
     const { relations, meter } = this;
     const copy = new CayleyGraph(relations.stepper);
     const rowIds = meter.allocate(relations.rows.nextId);

@@ -1,4 +1,5 @@
 import type { ArcChanges } from "../../question/index.ts";
+import { OutOfBudget, type Task } from "../../work/index.ts";
 import type { Graph } from "../graph.ts";
 import { setOf, sizeOf, unionOf } from "./bit-set.ts";
 import { CayleyGraph } from "./cayley-graph.ts";
@@ -6,7 +7,7 @@ import { restoreGraph, saveSearch } from "./checkpoint.ts";
 import { DenseClosure, type Submonoid } from "./dense-closure.ts";
 import { DENSE_VERTICES, DenseSearch, readMatrices, tableLengthOf } from "./dense-search.ts";
 import { NO_GENERATORS, readGenerators, type Scope, sameGenerators } from "./generators.ts";
-import { type Job, Meter, NO_INTEGERS, newCounters, OverBudget } from "./meter.ts";
+import { ClosureMeter, NO_INTEGERS, newCounters } from "./meter.ts";
 import { BreadthFirstSearch, CayleySearch, type Enumeration, IdOrderSearch } from "./search.ts";
 import { Stepper } from "./stepper.ts";
 
@@ -21,7 +22,7 @@ type Goal = "size" | "words";
 
 /** The monoid that a graph's labels generate, enumerated in slices and kept across changes of the graph. */
 export class Closure {
-  readonly meter = new Meter();
+  readonly meter = new ClosureMeter();
   byteLimit = Number.POSITIVE_INFINITY;
   /** The size at which a closure on few enough vertices gives up its Cayley graph for a bit table. */
   denseFrom = 2 ** 18;
@@ -31,7 +32,7 @@ export class Closure {
   private readonly changedLabels = new Set<number>();
   private hasLostArcs = false;
   /** Must end before `generators` are those of the present graph. */
-  private preparation: Job<void> | undefined;
+  private preparation: Task<void> | undefined;
 
   private cayleyGraph: CayleyGraph | undefined;
   /** Bit sets of the elements that a collection keeps: of the last complete revision, and of the last two. */
@@ -97,7 +98,7 @@ export class Closure {
       try {
         while (meter.steps > 0 && !isDone()) this.step(goal);
       } catch (error) {
-        if (!(error instanceof OverBudget)) throw error;
+        if (!(error instanceof OutOfBudget)) throw error;
         if (!this.freeMemory(goal)) return false;
       }
       left -= Math.max(1, stride - meter.steps);
@@ -166,7 +167,7 @@ export class Closure {
     return new DenseClosure(readMatrices(this.generators, this.stepper), this.submonoids, this.meter);
   }
 
-  private *prepare(scope: Scope): Job<void> {
+  private *prepare(scope: Scope): Task<void> {
     // A copy, since a change and its undo may be noted while the reading is paused.
     const changed = new Set(this.changedLabels);
     const earlier = this.generators === NO_GENERATORS ? undefined : this.generators;
@@ -190,7 +191,7 @@ export class Closure {
   }
 
   /** Drops the elements of revisions long gone, if they are by far the greater part. */
-  private *collect(): Job<void> {
+  private *collect(): Task<void> {
     const graph = this.cayleyGraph;
     if (!graph || graph.bytes <= SMALL_BYTES || graph.size <= 3 * sizeOf(unionOf(this.recent))) return;
     [this.cayleyGraph, this.recent] = yield* graph.subgraph(this.recent);

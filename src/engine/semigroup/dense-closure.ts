@@ -1,7 +1,7 @@
 import { countBits, lowestBit } from "../arrays.ts";
 import { Worklist } from "./bit-set.ts";
 import { imageOf, type Matrices, tabulateRowPairs } from "./dense-search.ts";
-import { type Meter, NO_INTEGERS } from "./meter.ts";
+import { type ClosureMeter, NO_INTEGERS } from "./meter.ts";
 
 /** All the products of `identity` and `generators`, as a bit table that does not change again. */
 export interface Submonoid {
@@ -44,7 +44,7 @@ export class DenseClosure {
   constructor(
     private readonly matrices: Matrices,
     private readonly submonoids: Submonoid[],
-    private readonly meter: Meter,
+    private readonly meter: ClosureMeter,
   ) {
     const ranked = matrices.generators.map((matrix) => ({ matrix, rank: rowSpaceSize(matrix) }));
     this.wanted = new Set(ranked.sort((one, other) => other.rank - one.rank).map(({ matrix }) => matrix));

@@ -1,6 +1,6 @@
 import { type Block, holdsVertex, type Question, SILENT } from "../../question/index.ts";
 import type { Generators } from "./generators.ts";
-import { type Meter, NO_INTEGERS } from "./meter.ts";
+import { type ClosureMeter, NO_INTEGERS } from "./meter.ts";
 import type { Rows } from "./relations.ts";
 import type { Enumeration } from "./search.ts";
 import type { Stepper } from "./stepper.ts";
@@ -64,7 +64,7 @@ export function tabulateRowPairs(matrices: readonly number[], table: Int32Array)
  */
 export class DenseSearch implements Enumeration {
   size = 1;
-  private readonly meter: Meter;
+  private readonly meter: ClosureMeter;
   private readonly vertices: readonly number[];
   private readonly labels: readonly number[];
   private readonly images: Int32Array;

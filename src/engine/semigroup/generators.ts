@@ -1,7 +1,8 @@
 import { append } from "../../model/lists.ts";
 import { SILENT } from "../../question/index.ts";
+import type { Task } from "../../work/index.ts";
 import type { Graph } from "../graph.ts";
-import type { Job, Meter } from "./meter.ts";
+import type { ClosureMeter } from "./meter.ts";
 
 /** The distinct arcs of one label, ascending, each `source * VERTEX_RANGE + target`. */
 export type ArcSet = Float64Array;
@@ -31,11 +32,11 @@ export const NO_GENERATORS: Generators = { starts: [], vertices: [], silent: NO_
 /** Reads the graph. The arcs of a label that is not `changed` are taken from the `earlier` generators. */
 export function* readGenerators(
   graph: Graph,
-  meter: Meter,
+  meter: ClosureMeter,
   scope: Scope,
   earlier: Generators | undefined,
   changed: ReadonlySet<number>,
-): Job<Generators> {
+): Task<Generators> {
   const { forward, backward } = graph;
   const codes = new Map<number, number[]>();
   const vertices: number[] = [];

@@ -1,5 +1,4 @@
-/** A computation that pauses whenever its meter has run out of steps. */
-export type Job<Result> = Generator<void, Result, void>;
+import { OutOfBudget } from "../../work/index.ts";
 
 /** Totals since the closure was first asked for. */
 export interface SemigroupCounters {
@@ -28,19 +27,17 @@ export const newCounters = (): SemigroupCounters => ({
 
 export const NO_INTEGERS: Int32Array = new Int32Array(0);
 
-/** Thrown in place of an allocation. Every table grows before it changes, so the work can be resumed. */
-export class OverBudget extends Error {}
-
 /** The steps, bytes and counters that all parts of one closure share. */
-export class Meter {
+export class ClosureMeter {
   readonly counters = newCounters();
   /** The elementary steps that may still be taken. */
   steps = 0;
   /** The bytes that may still be allocated. */
   freeBytes = Number.POSITIVE_INFINITY;
 
+  /** Every table grows before it changes, so the work can be resumed after this has thrown. */
   reserve(bytes: number): void {
-    if (bytes > this.freeBytes) throw new OverBudget();
+    if (bytes > this.freeBytes) throw new OutOfBudget();
     this.freeBytes -= bytes;
   }
 

@@ -8,7 +8,7 @@ import {
   verticesIn,
 } from "../../question/index.ts";
 import type { Graph } from "../graph.ts";
-import { Meter, NO_INTEGERS } from "./meter.ts";
+import { ClosureMeter, NO_INTEGERS } from "./meter.ts";
 import { NONE, SequenceTable } from "./sequence-table.ts";
 import { Stepper } from "./stepper.ts";
 
@@ -45,7 +45,7 @@ const MOST_SOURCES = 64;
 export class Relations {
   readonly rows: SequenceTable;
   readonly elements: SequenceTable;
-  private readonly meter: Meter;
+  private readonly meter: ClosureMeter;
   /** Products on their way into the table. */
   private buffer = NO_INTEGERS;
 
@@ -256,7 +256,7 @@ export class Relations {
 
 /** The element of one word. It needs no closure, so it can be had however large the semigroup is. */
 export function elementOfWord(graph: Graph, starts: readonly number[], word: readonly number[]): Rows {
-  const meter = new Meter();
+  const meter = new ClosureMeter();
   meter.steps = Number.POSITIVE_INFINITY;
   const relations = new Relations(new Stepper(graph, meter));
   const actions = new Map<number, Action>();

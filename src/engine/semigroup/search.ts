@@ -2,7 +2,7 @@ import type { Question } from "../../question/index.ts";
 import { lowestBit } from "../arrays.ts";
 import { Worklist } from "./bit-set.ts";
 import type { CayleyGraph, Column } from "./cayley-graph.ts";
-import { type Meter, NO_INTEGERS, type SemigroupCounters } from "./meter.ts";
+import { type ClosureMeter, NO_INTEGERS, type SemigroupCounters } from "./meter.ts";
 import type { Rows } from "./relations.ts";
 import { BATCH, NONE } from "./sequence-table.ts";
 
@@ -31,7 +31,7 @@ export abstract class CayleySearch {
   size = 0;
   /** A bit for each element of the graph. */
   reached = NO_INTEGERS;
-  protected readonly meter: Meter;
+  protected readonly meter: ClosureMeter;
   protected readonly columns: readonly Column[];
   /** How many elements have been through all columns. */
   protected expanded = 0;

@@ -1,4 +1,5 @@
-import { type Meter, NO_INTEGERS, OverBudget } from "./meter.ts";
+import { OutOfBudget } from "../../work/index.ts";
+import { type ClosureMeter, NO_INTEGERS } from "./meter.ts";
 
 /** The id of no sequence. A new array of ids is full of it. */
 export const NONE = 0;
@@ -38,7 +39,7 @@ export class SequenceTable {
   /** Open addressing. A slot holds an id under the high bits of its hash, so most misses read nothing else. */
   private slots = NO_INTEGERS;
 
-  constructor(private readonly meter: Meter) {}
+  constructor(private readonly meter: ClosureMeter) {}
 
   get bytes(): number {
     return this.pageBytes + this.places.byteLength + this.hashes.byteLength + this.slots.byteLength;
@@ -171,7 +172,7 @@ export class SequenceTable {
       this.pageBytes = pages[0].byteLength;
       return;
     }
-    if (pages.length === 2 ** (32 - PAGE_BITS)) throw new OverBudget();
+    if (pages.length === 2 ** (32 - PAGE_BITS)) throw new OutOfBudget();
     pages.push(meter.allocate(Math.max(PAGE_SIZE, length)));
     this.pageBytes += pages[pages.length - 1].byteLength;
     this.usedOfLastPage = 0;
@@ -179,7 +180,7 @@ export class SequenceTable {
 
   private rehash(): void {
     const ids = Math.max(16, this.slots.length);
-    if (ids > MOST_IDS) throw new OverBudget();
+    if (ids > MOST_IDS) throw new OutOfBudget();
     // An id takes two slots, a place and a hash.
     this.meter.reserve(16 * ids - 2 * this.slots.byteLength);
     const [slots, places, hashes] = [2 * ids, ids, ids].map((length) => new Int32Array(length));

@@ -1,6 +1,6 @@
 import { SILENT } from "../../question/index.ts";
 import type { Graph } from "../graph.ts";
-import { type Meter, NO_INTEGERS } from "./meter.ts";
+import { type ClosureMeter, NO_INTEGERS } from "./meter.ts";
 
 /** Moves sets of vertices along the graph as it stands. */
 export class Stepper {
@@ -10,7 +10,7 @@ export class Stepper {
 
   constructor(
     readonly graph: Graph,
-    readonly meter: Meter,
+    readonly meter: ClosureMeter,
   ) {}
 
   /**

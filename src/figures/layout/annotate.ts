@@ -21,9 +21,8 @@ import {
   plus,
   type Size,
 } from "./geometry.ts";
-import type { Layout, Route } from "./graphviz.ts";
 import { ARROWHEAD, FONT, labelSize } from "./metrics.ts";
-import { arc } from "./route.ts";
+import { arc, type Layout, type Route } from "./route.ts";
 
 /** Covering a state or a text is this much worse than touching a point of a line. */
 const COVERING = 100;

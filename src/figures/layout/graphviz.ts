@@ -1,8 +1,6 @@
 import type { Viz } from "@viz-js/viz";
-import type { FigureEdge } from "../figure.ts";
-import type { Arrow, PlacedNode } from "./drawing.ts";
-import type { Point } from "./geometry.ts";
-import { ARROWHEAD, FONT, labelSize } from "./metrics.ts";
+import type { Point, Size } from "./geometry.ts";
+import { ARROWHEAD } from "./metrics.ts";
 
 export const POINTS_PER_INCH = 72;
 /** The length of Graphviz's own arrowhead, in points. */
@@ -26,34 +24,45 @@ interface Output {
   edges?: { id: string; pos?: string; lp?: string }[];
 }
 
-export interface Route {
-  readonly arrow: Arrow;
-  readonly labelAt?: Point;
+/** A node as Graphviz sees it. Only the engine `nop` reads its place. */
+type Outline = Size & Partial<Point> & { readonly shape?: string };
+
+export interface Link {
+  readonly from: number;
+  readonly to: number;
+  /** To be kept free for its label. */
+  readonly room?: Size;
+  /** Whether it is ranked as if it led the other way. */
+  readonly isTurned?: boolean;
+  readonly weight?: number;
 }
 
-export interface Layout {
-  readonly nodes: PlacedNode[];
-  /** For each edge, if it was routed. */
-  readonly routes: (Route | undefined)[];
+export const pairKey = ({ from, to }: Link): string => `${Math.min(from, to)} ${Math.max(from, to)}`;
+
+/** The control points of a spline, and where the arrow's tip and the label are if it has them. */
+export interface Spline {
+  readonly curve: Point[];
+  readonly tip?: Point;
+  readonly labelAt?: Point;
 }
 
 /**
  * Runs an engine: `dot` places nodes, arrows and labels, `neato` only nodes, and `nop` only arrows. Graphviz sees
- * sizes and never a user's text, which it could not measure as the figure's fonts do.
+ * sizes and never a user's text, which it could not measure as our fonts do.
  */
 export function runGraphviz(
   viz: Viz,
   engine: "dot" | "neato" | "nop",
-  nodes: readonly PlacedNode[],
-  edges: readonly FigureEdge[],
+  nodes: readonly Outline[],
+  links: readonly Link[],
   graphAttributes: Attributes,
   edgeAttributes: Attributes = {},
-): Layout {
+): { places: Point[]; splines: (Spline | undefined)[] } {
   const input = {
     graphAttributes,
     nodeAttributes: { label: "", fixedsize: true },
     edgeAttributes: { arrowsize: ARROWHEAD / FULL_ARROWHEAD, ...edgeAttributes },
-    nodes: nodes.map(({ shape, x, y, width, height }, at) => ({
+    nodes: nodes.map(({ shape, x, y = 0, width, height }, at) => ({
       name: String(at),
       attributes: {
         shape: shape === "circle" ? "circle" : "box",
@@ -62,33 +71,33 @@ export function runGraphviz(
         ...(engine === "nop" && { pos: `${x},${-y}` }),
       },
     })),
-    edges: edges.map((edge, at) => {
-      // The nodes come breadth first. Ranking them in that order takes fewer ranks than Graphviz's own choice.
-      const isTurned = engine === "dot" && edge.from > edge.to;
-      const [tail, head] = (isTurned ? [edge.to, edge.from] : [edge.from, edge.to]).map(String);
-      const ranked = engine === "dot" && { label: roomFor(edge), weight: edge.leak ? 4 : 1 };
-      return { tail, head, attributes: { id: at, dir: isTurned ? "back" : "forward", ...ranked } };
+    edges: links.map(({ from, to, room, isTurned, weight = 1 }, id) => {
+      const [tail, head] = (isTurned ? [to, from] : [from, to]).map(String);
+      return {
+        tail,
+        head,
+        attributes: { id, dir: isTurned ? "back" : "forward", weight, ...(room && { label: blank(room) }) },
+      };
     }),
   };
   const output: Output = JSON.parse(viz.renderString(input, { engine, format: "json0" }));
-  const routes: Layout["routes"] = edges.map(() => undefined);
+  const splines = links.map((): Spline | undefined => undefined);
   for (const { id, pos, lp } of output.edges ?? []) {
-    // The tip comes first, after "e," if it is at the end and "s," if at the start.
-    if (!pos || !/^[es],/.test(pos)) continue;
-    const [tip, ...curve] = pos.slice(2).split(" ").map(toPoint);
-    if (pos.startsWith("s")) curve.reverse();
-    const { hidden, leak, omitted } = edges[Number(id)];
-    routes[Number(id)] = {
-      arrow: { hidden, leak, omitted, curve, tip },
-      ...(lp && { labelAt: toPoint(lp) }),
-    };
+    if (!pos) continue;
+    // A tip comes first, after "e," if it is at the end and "s," if at the start.
+    const curve = pos
+      .replace(/^[es],/, "")
+      .split(" ")
+      .map(toPoint);
+    const tip = /^[es],/.test(pos) ? curve.shift() : undefined;
+    if (links[Number(id)].isTurned) curve.reverse();
+    splines[Number(id)] = { curve, tip, labelAt: lp ? toPoint(lp) : undefined };
   }
-  return { nodes: (output.objects ?? []).map(({ pos }, at) => ({ ...nodes[at], ...toPoint(pos) })), routes };
+  return { places: (output.objects ?? []).map(({ pos }) => toPoint(pos)), splines };
 }
 
-function roomFor({ label }: FigureEdge): { html: string } {
-  const { width, height } = labelSize(label, FONT.edge);
-  const size = `width="${Math.ceil(width) + 4}" height="${Math.ceil(height) + 2}"`;
+function blank({ width, height }: Size): { html: string } {
+  const size = `width="${Math.ceil(width)}" height="${Math.ceil(height)}"`;
   return {
     html: `<table border="0" cellspacing="0" cellpadding="0" fixedsize="true" ${size}><tr><td></td></tr></table>`,
   };

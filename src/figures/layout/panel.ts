@@ -3,10 +3,10 @@ import type { FigureEdge, Panel } from "../figure.ts";
 import { Annotator } from "./annotate.ts";
 import { type Drawing, extentOf, NOTHING, type PlacedNode } from "./drawing.ts";
 import { cheapest, cross, type Size } from "./geometry.ts";
-import { type Attributes, POINTS_PER_INCH, runGraphviz } from "./graphviz.ts";
+import { type Attributes, POINTS_PER_INCH, pairKey, runGraphviz } from "./graphviz.ts";
 import { FONT, labelSize, nodeSizes } from "./metrics.ts";
 import { ARROW_ROOM, atStoredPositions, inTable, spread, upright } from "./positions.ts";
-import { pairKey, route } from "./route.ts";
+import { arrowOf, type Layout, route } from "./route.ts";
 
 /** The last two bound the time that a dense graph takes. */
 const RANKED = { nodesep: 0.16, ranksep: 0.2, nslimit: 4, mclimit: 1 };
@@ -44,8 +44,7 @@ export function layOutPanel(viz: Viz, { nodes: given, edges }: Panel, room: Size
   if (nodes.some(({ position }) => position))
     return routed(viz, atStoredPositions(nodes, edges), edges).drawing;
 
-  const ranked = (rankdir: string) =>
-    new Annotator(runGraphviz(viz, "dot", nodes, edges, { ...RANKED, rankdir }), edges);
+  const ranked = (rankdir: string) => new Annotator(inRanks(viz, nodes, edges, rankdir), edges);
   const usual = ranked("LR");
   const isGood = nodes.length <= FEW_NODES && usual.clutter === 0 && shrinkage(extentOf(usual.drawing)) === 1;
   if (isGood || edges.length > MAX_COMPARED) return usual.drawing;
@@ -62,6 +61,31 @@ export function layOutPanel(viz: Viz, { nodes: given, edges }: Panel, room: Size
   return cheapest(candidates, cost).annotator.drawing;
 }
 
+function inRanks(
+  viz: Viz,
+  nodes: readonly PlacedNode[],
+  edges: readonly FigureEdge[],
+  rankdir: string,
+): Layout {
+  const links = edges.map(({ from, to, label, leak }) => {
+    const { width, height } = labelSize(label, FONT.edge);
+    // The nodes come breadth first. Ranking them in that order takes fewer ranks than Graphviz's own choice.
+    return {
+      from,
+      to,
+      isTurned: from > to,
+      room: { width: width + 4, height: height + 2 },
+      weight: leak ? 4 : 1,
+    };
+  });
+  const { places, splines } = runGraphviz(viz, "dot", nodes, links, { ...RANKED, rankdir });
+  const routes = edges.map((edge, at) => {
+    const arrow = arrowOf(edge, splines[at]);
+    return arrow && { arrow, labelAt: splines[at]?.labelAt };
+  });
+  return { nodes: nodes.map((node, at) => ({ ...node, ...places[at] })), routes };
+}
+
 /** A layout by springs, which suits rings, meshes and long chains. It is not offered if it is a tangle. */
 function sprung(
   viz: Viz,
@@ -73,8 +97,9 @@ function sprung(
   const gap = ARROW_ROOM + Math.max(0, ...links.map(({ label }) => labelSize(label, FONT.edge).width));
   const len = (gap + Math.max(...unplaced.map(({ width }) => width))) / POINTS_PER_INCH;
   const apart = { overlap: "vpsc", sep: `+${gap / 2}` };
+  const { places } = runGraphviz(viz, "neato", unplaced, links, { ...attributes, ...apart }, { len });
   const nodes = upright(
-    runGraphviz(viz, "neato", unplaced, links, { ...attributes, ...apart }, { len }).nodes,
+    unplaced.map((node, at) => ({ ...node, ...places[at] })),
     links,
   );
   const segments = [

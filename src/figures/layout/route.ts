@@ -1,4 +1,5 @@
 import type { Viz } from "@viz-js/viz";
+import { append } from "../../model/lists.ts";
 import type { FigureEdge } from "../figure.ts";
 import { type Arrow, onOutline, type PlacedNode } from "./drawing.ts";
 import {
@@ -12,7 +13,7 @@ import {
   plus,
   samplesOf,
 } from "./geometry.ts";
-import { type Layout, runGraphviz } from "./graphviz.ts";
+import { pairKey, runGraphviz, type Spline } from "./graphviz.ts";
 import { ARROWHEAD } from "./metrics.ts";
 
 /** In points: between the middles of two arrows that join the same states, and around a state in the way. */
@@ -20,8 +21,21 @@ const [LANE, CLEARANCE] = [13, 5];
 /** In lanes: how far an arc may swing out to pass a state. */
 const DETOURS = [0, 1, -1, 2, -2, 3, -3];
 
-export const pairKey = ({ from, to }: Pick<FigureEdge, "from" | "to">): string =>
-  `${Math.min(from, to)} ${Math.max(from, to)}`;
+export interface Route {
+  readonly arrow: Arrow;
+  readonly labelAt?: Point;
+}
+
+export interface Layout {
+  readonly nodes: PlacedNode[];
+  /** For each edge, if it was routed. */
+  readonly routes: (Route | undefined)[];
+}
+
+export const arrowOf = (
+  { hidden, leak, omitted }: FigureEdge,
+  { curve, tip }: Partial<Spline> = {},
+): Arrow | undefined => curve && tip && { hidden, leak, omitted, curve, tip };
 
 /**
  * The arrows, but for loops, between nodes that are placed. Graphviz would draw those that join the same states
@@ -29,9 +43,7 @@ export const pairKey = ({ from, to }: Pick<FigureEdge, "from" | "to">): string =
  */
 export function route(viz: Viz, nodes: PlacedNode[], edges: readonly FigureEdge[]): Layout {
   const bundles = new Map<string, FigureEdge[]>();
-  for (const edge of edges.filter(({ from, to }) => from !== to)) {
-    if (!bundles.get(pairKey(edge))?.push(edge)) bundles.set(pairKey(edge), [edge]);
-  }
+  for (const edge of edges) if (edge.from !== edge.to) append(bundles, pairKey(edge), edge);
   const arrows = new Map<FigureEdge, Arrow>();
   const blocked: FigureEdge[][] = [];
   for (const bundle of bundles.values()) {
@@ -49,13 +61,13 @@ export function route(viz: Viz, nodes: PlacedNode[], edges: readonly FigureEdge[
     for (const [lane, arrow] of arcs(detour ?? 0).entries()) arrows.set(bundle[lane], arrow);
   }
   if (blocked.length > 0) {
-    const { nodes: moved, routes } = runGraphviz(viz, "nop", nodes, blocked.flat(), {
+    const { places: moved, splines } = runGraphviz(viz, "nop", nodes, blocked.flat(), {
       splines: "true",
       esep: `+${CLEARANCE}`,
     });
     const back = plus(nodes[0], moved[0], -1);
     blocked.flat().forEach((edge, at) => {
-      const arrow = routes[at]?.arrow;
+      const arrow = arrowOf(edge, splines[at]);
       const lane = bundles.get(pairKey(edge))?.indexOf(edge) ?? 0;
       const side = direction(
         angleTo(nodes[Math.min(edge.from, edge.to)], nodes[Math.max(edge.from, edge.to)]) + Math.PI / 2,

@@ -62,12 +62,9 @@ function decodeBytes(bytes: Uint8Array, { encoding, warn }: ReadContext): string
   if (legacy) return decodeAs(legacy, bytes);
   const line = firstBadLine("utf-8", bytes);
   if (/[\u0080-\ufffc]/.test(decoderFor("utf-8", false).decode(bytes))) {
-    throw new FormatError(
-      "the bytes here are not UTF-8, though others are; mend them, or name the code page with --encoding",
-      line,
-    );
+    throw new FormatError("the bytes here are not UTF-8, though others are", line, undefined, "encoding");
   }
-  warn("not UTF-8, so read as Windows-1252; name another code page with --encoding", line);
+  warn("not UTF-8, so read as Windows-1252", line, "encoding");
   return decodeAs("windows-1252", bytes);
 }
 

@@ -1,6 +1,6 @@
 import { FormatError } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import { FORMATS, type Format } from "../source.ts";
+import type { Format } from "../source.ts";
 import { refuseByExtension, refuseByOpening } from "./other-formats.ts";
 
 const BY_EXTENSION = new Map<string, Format>([
@@ -71,7 +71,7 @@ export function detectFormat(text: string, file?: string): Format {
   }
   const guess = byLook(head);
   if (guess) return guess;
-  throw new FormatError(`cannot tell the format; name it with --input-format (${FORMATS.join(", ")})`);
+  throw new FormatError("cannot tell the format", undefined, undefined, "format");
 }
 
 const HEAD_CHARACTERS = 8192;

@@ -1,76 +1,38 @@
+import { type JSONVisitor, printParseErrorCode, visit } from "jsonc-parser";
 import { type Path, quote } from "../../model/errors.ts";
-import { FormatError, lineCounter, type Warn } from "../errors.ts";
-import { checkNesting } from "../limits.ts";
-
-// biome-ignore lint/suspicious/noControlCharactersInRegex: JSON forbids exactly these in a string.
-const STRING_PART = /[^"\\\0-\x1f]+|\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;
-const SCALAR = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
-const BLANK = /[ \t\n\r]*/y;
+import { FormatError, type Warn } from "../errors.ts";
 
 /**
  * Walks JSON to say what `JSON.parse` does not: the line of a fault, a repeated key, and the line of each
  * value. Only errors and odd numbers pay for it.
  */
-export function scanJson(text: string, visit?: (path: Path, line: number, offset: number) => void): void {
-  const lineOf = lineCounter(text);
-  const path: (string | number)[] = [];
-  let at = 0;
-
-  const take = (pattern: RegExp): boolean => {
-    pattern.lastIndex = at;
-    if (!pattern.test(text)) return false;
-    at = pattern.lastIndex;
-    return true;
+export function scanJson(text: string, onValue?: (path: Path, line: number, offset: number) => void): void {
+  const keys: Set<string>[] = [];
+  const value = (offset: number, _length: number, line: number, _column: number, path: () => Path) =>
+    onValue?.(path(), line + 1, offset);
+  const visitor: JSONVisitor = {
+    onArrayBegin: value,
+    onLiteralValue: (_, ...place) => value(...place),
+    onObjectBegin(...place) {
+      keys.push(new Set());
+      value(...place);
+    },
+    onObjectEnd: () => keys.pop(),
+    onObjectProperty(key, _offset, _length, line) {
+      if (keys[keys.length - 1].has(key))
+        throw new FormatError(`the key ${quote(key)} is given twice`, line + 1);
+      keys[keys.length - 1].add(key);
+    },
+    onError(code, offset, _length, line) {
+      // The library's names are such as "ValueExpected" and "InvalidSymbol".
+      const words = printParseErrorCode(code)
+        .replace(/\B[A-Z]/g, " $&")
+        .toLowerCase();
+      const found = offset < text.length ? quote(text.slice(offset, offset + 20).split("\n")[0]) : "the end";
+      throw new FormatError(`not valid JSON: ${words}, found ${found}`, line + 1);
+    },
   };
-  // One pattern for a whole string would overflow its stack on millions of escapes.
-  const takeString = (): boolean => {
-    if (text[at] !== '"') return false;
-    const start = at++;
-    while (text[at] !== '"' && take(STRING_PART));
-    at = text[at] === '"' ? at + 1 : start;
-    return at > start;
-  };
-  const takeMark = (mark: string): boolean => {
-    take(BLANK);
-    if (text[at] !== mark) return false;
-    at++;
-    take(BLANK);
-    return true;
-  };
-  const expected = (what: string): FormatError => {
-    const found = at < text.length ? quote(text.slice(at, at + 20).split("\n")[0]) : "the end";
-    return new FormatError(`not valid JSON: expected ${what}, found ${found}`, lineOf(at));
-  };
-  const key = (taken: Set<string>): string => {
-    const start = at;
-    if (!takeString()) throw expected("a key in double quotes");
-    const name: string = JSON.parse(text.slice(start, at));
-    if (taken.has(name)) throw new FormatError(`the key ${quote(name)} is given twice`, lineOf(at));
-    taken.add(name);
-    if (!takeMark(":")) throw expected('":"');
-    return name;
-  };
-  const members = (close: string, keys?: Set<string>) => {
-    if (takeMark(close)) return;
-    for (let index = 0; index === 0 || takeMark(","); index++) {
-      path.push(keys ? key(keys) : index);
-      value();
-      path.pop();
-    }
-    if (!takeMark(close)) throw expected(`"," or "${close}"`);
-  };
-  const value = () => {
-    checkNesting(path.length, lineOf(at));
-    visit?.(path, lineOf(at), at);
-    if (takeMark("[")) members("]");
-    else if (takeMark("{")) members("}", new Set());
-    else if (!takeString() && !take(SCALAR)) throw expected("a value");
-  };
-
-  take(BLANK);
-  value();
-  take(BLANK);
-  if (at < text.length) throw expected("the end");
+  visit(text, visitor, { disallowComments: true });
 }
 
 /** Finds, with some false alarms, a number that may not be written as JavaScript writes it. */

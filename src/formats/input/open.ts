@@ -14,7 +14,7 @@ export function openText(
 ): { format: Format; readWith(reader: Reader): Source } {
   const file = options.name;
   const warnings: string[] = [];
-  const context = { ...options, warn: warnInto(warnings, file) };
+  const context = { ...options, warn: warnInto(warnings, file, options.audience) };
   if (typeof input !== "string" && !options.format) inFile(file, () => refuseBinaryFormats(input, file));
   const text = inFile(file, () => decodeText(input, context));
   const format = options.format ?? inFile(file, () => detectFormat(text, file));

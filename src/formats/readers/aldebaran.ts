@@ -40,7 +40,7 @@ export const readAldebaran: Reader = (text, context) => {
   dropProbabilities(moves, context);
   const [internal] = INTERNAL.flatMap((name) => moves.find(({ event }) => event === name) ?? []);
   if (internal?.event === "i") {
-    context.warn('"i" is read as the internal action, as in CADP; --observable i shows it', internal.line);
+    context.warn('"i" is read as the internal action, as in CADP', internal.line, "showInternal");
   }
   for (const { from, event, to, line } of moves) {
     for (const target of outcomes(to, line))

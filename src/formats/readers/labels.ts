@@ -61,7 +61,7 @@ function listedEvents(move: LabelledMove, { splitLabels, literalLabels, warn }: 
   const isOne = events?.length === 1 && !RANGE.test(label);
   if (isWeighted || (isOne && !splitLabels)) return undefined;
   if (!splitLabels) {
-    warn(`the label ${quote(label)} is read as one event; --split-labels reads it as a list`, line);
+    warn(`the label ${quote(label)} is read as one event`, line, "asList");
     return undefined;
   }
   if (!events)
@@ -121,8 +121,9 @@ export function dropProbabilities(
 
   const [first] = weighted;
   warn(
-    `the labels hold probabilities, so ${quote(first.move.event)} is the event ${quote(first.label.event)}; --literal-labels keeps them whole`,
+    `the labels hold probabilities, so ${quote(first.move.event)} is the event ${quote(first.label.event)}`,
     first.move.line,
+    "whole",
   );
   for (const { move, label } of weighted) {
     if (label.probability === 0) warn("a transition of probability 0 is read as possible", move.line);

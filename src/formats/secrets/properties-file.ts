@@ -1,5 +1,6 @@
 import { type ModelDocument, ModelError, type Name, quote } from "../../model/index.ts";
 import { parseDocument } from "../../model/parse.ts";
+import type { Audience } from "../../words/index.ts";
 import { FormatError, inFile, warnInto } from "../errors.ts";
 import { decodeText, isUtf8 } from "../input/decode.ts";
 import { lineOfFault, parseJson } from "../readers/json.ts";
@@ -36,20 +37,25 @@ export function readPropertiesFile(
   file?: string,
   beside?: string,
   encoding?: string,
+  audience?: Audience,
 ): PropertiesFile {
   const warnings: string[] = [];
-  const warn = warnInto(warnings, file);
+  const warn = warnInto(warnings, file, audience);
   const text = inFile(file, () =>
     decodeText(input, { encoding: isUtf8(input) ? undefined : encoding, warn }),
   );
-  const guess =
-    warnings.length > 0 ? " (the file is not UTF-8, and was read as Windows-1252; see --encoding)" : "";
+  const guess = warnings.length > 0 ? " (the file is not UTF-8, and was read as Windows-1252)" : "";
   const value = inFile(file, () => parseJson(text, warn));
   const isOne = isObject(value) && ("kind" in value || "secret" in value);
   const wrappers = isOne ? 2 : Array.isArray(value) ? 1 : 0;
   const blame = (error: ModelError) => {
     const inText = new ModelError(error.path.slice(wrappers), error.reason);
-    return new FormatError(inText.message + guess, lineOfFault(text, inText), file);
+    return new FormatError(
+      inText.message + guess,
+      lineOfFault(text, inText),
+      file,
+      guess ? "encoding" : undefined,
+    );
   };
   try {
     const document = wrappers > 0 ? { properties: isOne ? [value] : value } : value;

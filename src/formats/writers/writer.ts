@@ -1,4 +1,5 @@
 import { type FullAutomaton, type FullDocument, freshName, quote } from "../../model/index.ts";
+import { firstOf } from "../../words/index.ts";
 import type { Warn } from "../errors.ts";
 
 /** Gives the lines of the file, and warns of whatever the format cannot hold. */
@@ -55,4 +56,4 @@ export function unusedEvents({ events, transitions }: FullDocument): string[] {
 
 /** A few of the names, for a message. */
 export const someOf = (names: readonly string[]): string =>
-  names.slice(0, 5).map(quote).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
+  firstOf(names.slice(0, 5).map(quote), 5, names.length).join(", ");

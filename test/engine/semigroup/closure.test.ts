@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { Graph } from "../../../src/engine/graph.ts";
 import { Closure } from "../../../src/engine/semigroup/closure.ts";
 import { DenseClosure } from "../../../src/engine/semigroup/dense-closure.ts";
-import { Meter } from "../../../src/engine/semigroup/meter.ts";
+import { ClosureMeter } from "../../../src/engine/semigroup/meter.ts";
 import { SequenceTable } from "../../../src/engine/semigroup/sequence-table.ts";
 import { TrellisSearch } from "../../../src/engine/semigroup/trellis.ts";
 import * as models from "../../../src/model/index.ts";
@@ -152,7 +152,7 @@ test("a dense closure has the very members of a plain search, whatever submonoid
       const absent = `e${random(5)}`;
       const transitions = plant.transitions.filter(([, event]) => event !== absent);
       const document = models.toDocument(models.createModel({ ...plant, transitions }));
-      const meter = Object.assign(new Meter(), { steps: Number.POSITIVE_INFINITY });
+      const meter = Object.assign(new ClosureMeter(), { steps: Number.POSITIVE_INFINITY });
       const closure = new DenseClosure(
         { ...matricesOf(document), tableLength: 32 ** (states - 1) },
         submonoids,
@@ -212,7 +212,7 @@ test("a closure on four states goes dense when its Cayley graph does not fit", (
 });
 
 test("sequences keep their numbers across pages, even those longer than a page", () => {
-  const table = new SequenceTable(new Meter());
+  const table = new SequenceTable(new ClosureMeter());
   const sequences = [70_000, 0, 3, 65_535, 65_536, 1, 40_000, 40_001, 2].map((length) =>
     Int32Array.from({ length }, (_, at) => 2 * at + length),
   );
@@ -228,7 +228,7 @@ test("a batch of sequences is numbered as a map would, whatever is guessed", () 
     size: "max",
   });
   const property = fc.property(fc.array(batch), (batches) => {
-    const table = new SequenceTable(new Meter());
+    const table = new SequenceTable(new ClosureMeter());
     const known = new Map();
     for (const entries of batches) {
       const ids = Int32Array.from(entries, ([, guess]) => guess % table.nextId);

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { exportInclusion } from "../../../src/analysis/index.ts";
+import { exportInclusion } from "../../../src/index.ts";
 import { partialMaps } from "../../engine/semigroup/families.ts";
 import { veilwatch as run, scratchFiles } from "./run.ts";
 

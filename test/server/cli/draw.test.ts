@@ -14,9 +14,9 @@ describe("observer", () => {
   test("prints estimates and transitions as JSON, also without a property", () => {
     const printed = (revealing) => ({
       states: [
-        { estimate: ["hall", "stairs"], revealing: false },
-        { estimate: ["study", "vault"], revealing: false },
-        { estimate: ["vault"], revealing },
+        { estimate: ["hall", "stairs"], size: 2, revealing: false },
+        { estimate: ["study", "vault"], size: 2, revealing: false },
+        { estimate: ["vault"], size: 1, revealing },
       ],
       transitions: [
         [0, "door", 1],
@@ -41,12 +41,13 @@ describe("observer", () => {
     expect(stderr).toContain("--max-estimates");
   });
 
-  test("composes components within a limit, and draws", () => {
+  test("draws the observer of components, whatever the limit on compositions", () => {
     expect(svgTexts(veilwatch(["observer", ...parts, "--to", "svg"]).stdout)).toContain(
       "{hall|shut, hall|ajar}",
     );
-    const refused = veilwatch(["observer", ...parts, "--max-states", "2"]);
-    expect([refused.status, refused.stderr]).toEqual([2, expect.stringContaining("--max-states")]);
+    const sizes = (...flags) =>
+      JSON.parse(veilwatch(["observer", ...parts, "--json", ...flags]).stdout).states.map(({ size }) => size);
+    expect(sizes("--max-states", "2")).toEqual(sizes());
   });
 });
 

@@ -305,7 +305,7 @@ test("watch shows each save's edits and verdict, and outlives a broken one", asy
   const [heading, edit, verdict, work] = await until("work:");
   expect([heading, edit, verdict]).toEqual([
     expect.stringContaining("revision 1: 1 edit"),
-    "  + vault --door--> vault",
+    "  add door from vault to vault",
     "current-state: opaque",
   ]);
   expect(work).toMatch(/[1-9]\d* proof nodes? reused/);
@@ -317,6 +317,6 @@ test("watch shows each save's edits and verdict, and outlives a broken one", asy
 
   save(altered("bank.fsm", "badge\tvault", "door\tvault"));
   expect(await until("work:")).toEqual(
-    expect.arrayContaining(["  - café --badge--> vault", "current-state: leaky"]),
+    expect.arrayContaining(["  remove badge from café to vault", "current-state: leaky"]),
   );
 });

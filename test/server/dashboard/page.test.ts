@@ -73,7 +73,7 @@ describe.skipIf(!hasChromium)("the dashboard", () => {
     await act(plant.locator(".edge text", { hasText: "turn" }), "Hidden");
     await act(stateOf(plant, "vault"), "Secret");
     await poll(() => page.locator(".sentence").innerText()).toBe(
-      "After seeing toll, tunnel, the attacker knows that the system is in the secret state vault.",
+      "After seeing toll, tunnel, the attacker knows that the plant is in a secret state; in this run vault.",
     );
     await poll(() => estimates(page, ".revealing")).toEqual(["{vault}, revealing"]);
 
@@ -283,7 +283,7 @@ describe.skipIf(!hasChromium)("the dashboard", () => {
     const { page, client, stored } = await pageOf("patrol", PATROL);
     const component = (name) => page.getByRole("region", { name, exact: true });
     await poll(() => labels(page, ".present")).toEqual(["busy", "on", "vault"]);
-    expect(await page.locator(".sentence").innerText()).toContain("secret state robot=vault");
+    expect(await page.locator(".sentence").innerText()).toContain("in this run robot=vault");
     await page.getByRole("slider").press("Home");
     await poll(() => labels(page, ".present")).toEqual(["ajar", "hall", "off"]);
     await click(page, component("lamp").locator(".edge text", { hasText: "click" }));
@@ -304,9 +304,9 @@ describe.skipIf(!hasChromium)("the dashboard", () => {
     await page.locator("button:text('Add a property')").click();
     await page.locator("[aria-label='Secret states']").fill("WS3=q1");
     await page.keyboard.press("Enter");
-    await poll(() => page.locator(".sentence").innerText()).toContain("secret state WS3=q1");
+    await poll(() => page.locator(".sentence").innerText()).toContain("in this run WS3=q1");
     await poll(() => page.locator(".automata .present.possible").count()).toBe(17);
-    await page.getByText("too many to draw their observer").waitFor();
+    await page.locator(".observer .node.revealing", { hasText: "WS3: {q1}" }).first().waitFor();
   });
 
   test("a repair respects kept events, is previewed without a change, and applies in one click", async () => {

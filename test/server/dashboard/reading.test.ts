@@ -19,7 +19,7 @@ test("the page's estimates and hindsight agree with the tracker at each step of 
     observation.forEach((event, at) => {
       const [{ property, estimate, origins }] = tracker.step(event).properties;
       const recalled = recall({ property, observation: observation.slice(0, at + 1), moment: 0 }, model);
-      expect(recalled).toEqual({ estimate, past: origins });
+      expect([recalled.now.estimate, recalled.past.estimate]).toEqual([estimate, origins]);
     });
   });
   fc.assert(law, runs(50));

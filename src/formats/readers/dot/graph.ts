@@ -4,8 +4,7 @@ import { LIMITS, tooMany } from "../../limits.ts";
 import type { Reader } from "../../source.ts";
 import { Builder, EPSILON, unsupported } from "../builder.ts";
 import { addLabelledMoves, ELLIPSIS, type LabelledMove } from "../labels.ts";
-import { DotScanner } from "./scanner.ts";
-import type { Attributes, Statement } from "./statements.ts";
+import { type Attributes, DotParser, type Statement } from "./parser.ts";
 import { drawnText } from "./text.ts";
 
 const START_LABEL = /^\s*(?:start|init|initial|begin)\s*$/i;
@@ -17,10 +16,10 @@ const READ_KEYS = [
 
 /** Graphviz drawings: labels are events, double circles are marked, and an arrow from a dot marks the start. */
 export const readDot: Reader = (text, context) => {
-  const scanner = new DotScanner(text);
+  const parser = new DotParser(text);
   const drawing = new Drawing(context.warn);
-  for (const statement of scanner.statements()) drawing.add(statement);
-  if (scanner.strict) refuseMergedEdges(drawing.edges);
+  for (const statement of parser.statements()) drawing.add(statement);
+  if (parser.strict) refuseMergedEdges(drawing.edges);
 
   const plant = new Builder();
   const helpers = drawing.helpers();
@@ -151,7 +150,7 @@ class Drawing {
     const literal = observable !== undefined;
     const event = literal ? label : label.trim();
     if (observable === undefined && label !== "" && label !== EPSILON && /dashed|dotted/i.test(style)) {
-      this.warn(`${quote(label)} is drawn ${style} but read as observable; --unobservable hides it`, line);
+      this.warn(`${quote(label)} is drawn ${style} but read as observable`, line, "hide");
     }
     for (let at = 1; at < ends.length; at++) {
       if (this.edges.length + ends[at - 1].length * ends[at].length > LIMITS.transitions) {

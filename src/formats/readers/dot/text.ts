@@ -26,3 +26,13 @@ export function withoutMarkup(html: string, nameAt?: number): string {
   });
   return text.trim();
 }
+
+/**
+ * Graphviz draws `\\` as a backslash and `\n` as a line break. So it does `\l` and `\r`, which count here only in a
+ * text that ends with one, since people also type `\lambda`.
+ */
+export function unescaped(text: string): string {
+  if (!text.includes("\\")) return text;
+  const escapes = /\\[lr]$/.test(text) ? /\\([\\"nlr\n])/g : /\\([\\"n\n])/g;
+  return text.replace(escapes, (_, mark) => ("nlr".includes(mark) ? "\n" : mark === "\n" ? "" : mark));
+}

@@ -44,10 +44,7 @@ function addLabelled(
   else if (characters.length === 1) plant.transition(from, label, to);
   else if (!context.splitLabels) {
     const own = range ? "a range of characters" : "a sequence of characters";
-    context.warn(
-      `the label ${quote(label)} is read as one event; --split-labels reads it as JFLAP does, as ${own}`,
-      line,
-    );
+    context.warn(`the label ${quote(label)} is read as one event, not as ${own}`, line, "asJflap");
     plant.transition(from, label, to);
   } else if (range) {
     for (const event of rangeMembers(label, line) ?? []) plant.transition(from, event, to);

@@ -128,8 +128,9 @@ class MatrixReader {
     if (first && plant.initial.size === 0) {
       plant.initial.add(first[0]);
       context.warn(
-        `no state is initial, so the table starts in ${quote(first[0])}, unless --initial says otherwise`,
+        `no state is initial, so the table starts in ${quote(first[0])}`,
         first[1].line,
+        "initial",
       );
     }
     const targets = new Set(this.moves.map(({ to }) => to));

@@ -110,10 +110,7 @@ class TransitionList {
     if (first && !layout.columns.includes("initial")) {
       const state = this.cell(first, "from");
       plant.initial.add(state);
-      warn(
-        `with no "initial" column, the table starts in ${quote(state)}, unless --initial says otherwise`,
-        first.line,
-      );
+      warn(`with no "initial" column, the table starts in ${quote(state)}`, first.line, "initial");
     }
     const moves = this.hasLists ? this.withTargetsSplit() : this.moves;
     this.warnOfListedSources();
@@ -140,12 +137,12 @@ class TransitionList {
     if (!states || literalLabels || this.sources.has(cell)) return undefined;
     if (splitLabels) return states;
     if (states.some((state) => this.plant.states.has(state))) {
-      warn(`the cell ${quote(cell)} is read as a list of states; --literal-labels reads it as one`, line);
+      warn(`the cell ${quote(cell)} is read as a list of states`, line, "asOne");
       return states;
     }
     this.namesHoldCommas ??= [...this.sources.keys()].some((state) => statesListed(state, this.plant.states));
     if (!this.namesHoldCommas) {
-      warn(`the cell ${quote(cell)} is read as one state; --split-labels reads it as a list`, line);
+      warn(`the cell ${quote(cell)} is read as one state`, line, "asList");
     }
     return undefined;
   }

@@ -1,2 +1,0 @@
-export type { Exposure, TrackedProperty, TrackedStep } from "./step.ts";
-export { ImpossibleEvent, RunTracker, type TrackerOptions } from "./tracker.ts";

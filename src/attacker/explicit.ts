@@ -1,0 +1,288 @@
+/** The back end for a flat model. An estimate is ascending positions; a position is `vertex * blocks + block`. */
+
+import {
+  hasLookalikes,
+  isObservable,
+  linkEvent,
+  linkState,
+  linksFrom,
+  linksInto,
+  type Model,
+  type Property,
+  recordAt,
+  startIds,
+  stateId,
+  stateName,
+} from "../model/index.ts";
+import { includes } from "../model/sorted.ts";
+import {
+  type ArcSink,
+  allBut,
+  ascending,
+  type Block,
+  holdsState,
+  holdsVertex,
+  labelOf,
+  lower,
+  only,
+  PLAIN,
+  type Question,
+  regionIncludes,
+  verticesIn,
+} from "../question/index.ts";
+import { SILENT } from "../question/labels.ts";
+import { atOnce, type Task } from "../work/index.ts";
+import { digest } from "./digest.ts";
+import {
+  type Backend,
+  type Ends,
+  type Estimate,
+  Estimates,
+  EstimateTable,
+  type Listing,
+  NOWHERE,
+} from "./estimates.ts";
+
+/** Every run is secret, so that a position is a state. */
+const ANY_RUN: Question = { monitor: PLAIN, secret: [{ from: only([]), to: allBut([]) }], nonsecret: [] };
+
+export class ExplicitBackend implements Backend {
+  readonly table = new EstimateTable();
+  readonly forward = new ExplicitEstimates(this);
+  backward: ExplicitEstimates;
+
+  constructor(public model: Model) {
+    this.backward = new ExplicitEstimates({ model, table: this.table }, ANY_RUN, "backward");
+  }
+
+  get bytes(): number {
+    return this.table.bytes;
+  }
+
+  compute<T>(work: () => T): Task<T> {
+    return atOnce(work);
+  }
+
+  startsOf(properties: readonly Property[]): Task<Estimate> {
+    return atOnce(() => startIds(this.model, properties));
+  }
+
+  question(property: Property): Task<Estimates> {
+    return atOnce(() => new ExplicitEstimates(this, lower(this.model, property)));
+  }
+
+  eventsFrom(states: Estimate): number[] {
+    const events = new Set<number>();
+    for (const state of states) for (const link of linksFrom(this.model, state)) events.add(linkEvent(link));
+    return ascending([...events]);
+  }
+
+  afterEvent(states: Estimate, event: number): Estimate {
+    const { model, forward } = this;
+    // Those steps are remembered, but cannot tell apart events that look alike.
+    if (isObservable(model, event) && !hasLookalikes(model))
+      return forward.after(states, labelOf(model, event));
+    const links = states.flatMap((state) => linksFrom(model, state).filter((at) => linkEvent(at) === event));
+    return forward.close(links.map(linkState));
+  }
+
+  union(sets: readonly Estimate[]): Estimate {
+    return sets.length === 1 ? sets[0] : ascending(sets.flat());
+  }
+
+  intersection(one: Estimate, other: Estimate): Estimate {
+    return this.table.intern(one.filter((state) => includes(other, state)));
+  }
+
+  singles(states: Estimate): Estimate[] {
+    return states.map((state) => [state]);
+  }
+
+  list(states: Estimate): Task<Listing> {
+    return atOnce(() => ({
+      size: BigInt(states.length),
+      names: states.map((id) => stateName(this.model, id)),
+    }));
+  }
+
+  listsAll(): Task<boolean> {
+    return atOnce(() => true);
+  }
+
+  rankOf(state: string): number {
+    return stateId(this.model, state);
+  }
+
+  partsOf(): undefined {}
+
+  moveTo(model: Model): void {
+    this.model = model;
+    this.backward = new ExplicitEstimates({ model, table: this.table }, ANY_RUN, "backward");
+    this.table.forget();
+  }
+
+  tidy(live?: unknown): void {
+    if (live && this.table.isFull) this.table.forget();
+  }
+}
+
+/** For each state it caches, by layer, flat pairs of a label and the vertex at the arc's other end. */
+export class ExplicitEstimates extends Estimates<number[][]> {
+  private readonly blocks: readonly Block[];
+  private readonly unmatched = new WeakMap<Estimate, Estimate>();
+
+  constructor(
+    private readonly source: Pick<Backend, "model" | "table">,
+    private readonly question = ANY_RUN,
+    private readonly direction: "forward" | "backward" = "forward",
+  ) {
+    super(source.table, question.monitor);
+    this.blocks = [...question.secret, ...question.nonsecret];
+  }
+
+  start(): Estimate {
+    const { blocks, monitor, source } = this;
+    const vertices = source.model.stateNames.size * monitor.layers;
+    return this.close(
+      blocks.flatMap(({ from }, block) =>
+        verticesIn(from, monitor.layers, vertices).map((vertex) => vertex * blocks.length + block),
+      ),
+    );
+  }
+
+  close(positions: Estimate): Estimate {
+    const { states } = this.source.model;
+    return this.closure(new Set(positions.filter((at) => recordAt(states, this.stateAt(at)))));
+  }
+
+  hasSecretRun(estimate: Estimate): boolean {
+    return estimate.some((position) => this.isSecret(position));
+  }
+
+  leaks(estimate: Estimate): boolean {
+    const ending = estimate.filter((position) => this.isEnd(position));
+    return ending.length > 0 && ending.every((position) => this.isSecret(position));
+  }
+
+  ends(estimate: Estimate): Ends {
+    const ending = estimate.filter((position) => this.isEnd(position));
+    const [secret, nonsecret] = [true, false].map((side) =>
+      ending.filter((at) => this.isSecret(at) === side),
+    );
+    const states = (positions: number[]) => ascending(positions.map((position) => this.stateAt(position)));
+    const layer = Math.floor(secret[0] / this.blocks.length) % this.monitor.layers;
+    return {
+      secret: states(secret),
+      nonsecret: states(nonsecret),
+      age: this.blocks[0]?.to.layers.indexOf(layer),
+    };
+  }
+
+  endsFrom([start]: Estimate, states: Estimate): Ends {
+    const { blocks } = this;
+    const begun = [...blocks.keys()].filter((block) => holdsState(blocks[block].from, start));
+    return this.ends(states.flatMap((state) => begun.map((block) => state * blocks.length + block)));
+  }
+
+  digest(estimate: Estimate): string {
+    const perState = this.monitor.layers * this.blocks.length;
+    const name = (position: number) => stateName(this.source.model, this.stateAt(position));
+    return digest(
+      estimate.map((at) => (this.question === ANY_RUN ? name(at) : `${at % perState} ${name(at)}`)),
+    );
+  }
+
+  override simplified([unmarked, ...marked]: readonly Estimate[]): Estimate[] {
+    const all = [...new Set(marked.map((estimate) => this.withoutMatched(estimate)))];
+    const isNeeded = (weak: Estimate) =>
+      weak.length > 0 && !all.some((strong) => strong !== weak && this.subsumes(strong, weak));
+    return [this.withoutMatched(unmarked), ...all.filter(isNeeded)];
+  }
+
+  protected successor(estimate: Estimate, label: number): Estimate {
+    return this.closure(this.follow(estimate, label, new Set()));
+  }
+
+  private stateAt(position: number): number {
+    return Math.floor(position / (this.blocks.length * this.monitor.layers));
+  }
+
+  private isSecret(position: number): boolean {
+    return position % this.blocks.length < this.question.secret.length;
+  }
+
+  private isEnd(position: number): boolean {
+    const { blocks, monitor } = this;
+    return holdsVertex(
+      blocks[position % blocks.length].to,
+      Math.floor(position / blocks.length),
+      monitor.layers,
+    );
+  }
+
+  private closure(positions: Set<number>): Estimate {
+    // A set's iterator also visits what is added meanwhile.
+    return this.table.intern(
+      [...this.follow(positions, SILENT, positions)].sort((one, other) => one - other),
+    );
+  }
+
+  private follow(positions: Iterable<number>, label: number, reached: Set<number>): Set<number> {
+    const [{ cache }, blocks, { layers }] = [this, this.blocks.length, this.monitor];
+    for (const position of positions) {
+      const block = position % blocks;
+      const vertex = (position - block) / blocks;
+      const state = Math.floor(vertex / layers);
+      cache[state] ??= this.arcsAt(state);
+      const arcs = cache[state][vertex % layers];
+      for (let at = 0; at < arcs.length; at += 2)
+        if (arcs[at] === label) reached.add(arcs[at + 1] * blocks + block);
+    }
+    return reached;
+  }
+
+  private arcsAt(state: number): number[][] {
+    const [{ model }, { monitor }, isForward] = [this.source, this, this.direction === "forward"];
+    const arcs = Array.from({ length: monitor.layers }, (): number[] => []);
+    const emit: ArcSink = (source, label, target) =>
+      arcs[(isForward ? source : target) % monitor.layers].push(label, isForward ? target : source);
+    monitor.stateArcs(state, emit);
+    for (const link of (isForward ? linksFrom : linksInto)(model, state)) {
+      const [from, to] = isForward ? [state, linkState(link)] : [linkState(link), state];
+      monitor.transitionArcs(from, linkEvent(link), labelOf(model, linkEvent(link)), to, emit);
+    }
+    for (const { length } of arcs) this.table.size += length + 4;
+    return arcs;
+  }
+
+  /**
+   * Drops each secret position whose vertex a nonsecret block with the same targets, or more, has reached too.
+   * If no secret position is left, nothing is.
+   */
+  private withoutMatched(estimate: Estimate): Estimate {
+    const known = this.unmatched.get(estimate);
+    if (known) return known;
+    const { blocks } = this;
+    const isMatched = (position: number, index: number) => {
+      const block = position % blocks.length;
+      const nextVertex = position - block + blocks.length;
+      for (let at = index + 1; estimate[at] < nextVertex; at++) {
+        const other = blocks[estimate[at] % blocks.length];
+        if (!this.isSecret(estimate[at]) && regionIncludes(other.to, blocks[block].to)) return true;
+      }
+      return false;
+    };
+    const kept = estimate.filter((position, at) => !this.isSecret(position) || !isMatched(position, at));
+    const result = this.hasSecretRun(kept) ? this.table.intern(kept) : NOWHERE;
+    this.unmatched.set(estimate, result);
+    return result;
+  }
+
+  /** Whether `strong` has all the secret positions of `weak`, and no nonsecret one beyond it. */
+  private subsumes(strong: Estimate, weak: Estimate): boolean {
+    return (
+      weak.every((position) => !this.isSecret(position) || includes(strong, position)) &&
+      strong.every((position) => this.isSecret(position) || includes(weak, position))
+    );
+  }
+}

@@ -1,2 +1,0 @@
-export * from "./repair.ts";
-export { exposedSecrets, suggestRepairs } from "./suggest.ts";

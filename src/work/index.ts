@@ -1,0 +1,3 @@
+export * from "./limits.ts";
+export * from "./meter.ts";
+export * from "./task.ts";
