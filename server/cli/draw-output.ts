@@ -4,6 +4,7 @@ import { DEFAULT_MAX_NODES, MAX_NODES } from "../../src/figures/excerpt.ts";
 import { type Figure, mapTexts } from "../../src/figures/figure.ts";
 import { FIGURE_FORMATS, type FigureFormat, renderFigure } from "../../src/figures/render.ts";
 import { typesettable } from "../../src/figures/writers/latex.ts";
+import type { Progress } from "../../src/work/index.ts";
 import { refuseOverwriting, saveText } from "../files/save.ts";
 import { wholeNumber } from "./input.ts";
 import { print, printWarnings, showStatus } from "./terminal.ts";
@@ -49,8 +50,9 @@ export async function figureSaver(flags: FigureFlags, inputs: readonly string[])
   }
   if (output !== undefined) await refuseOverwriting(output, inputs);
   return async (figure: Figure): Promise<void> => {
-    showStatus("laying out the figure");
-    const text = await renderFigure(figure, format, flags);
+    const onProgress = ({ explored, timeMs }: Progress) =>
+      showStatus(`laying out: panel ${explored} of ${figure.panels.length}, ${(timeMs / 1000).toFixed(1)} s`);
+    const text = await renderFigure(figure, format, { ...flags, onProgress });
     printWarnings([
       ...figure.omissions,
       ...(format === "tikz" || format === "tex" ? latexWarnings(figure) : []),

@@ -1,4 +1,5 @@
 import { ModelError } from "../model/index.ts";
+import type { Progress } from "../work/index.ts";
 import { type Figure, mapTexts } from "./figure.ts";
 import { layOut } from "./layout/page.ts";
 import { writeDot } from "./writers/dot.ts";
@@ -13,6 +14,8 @@ export type FigureFormat = (typeof FIGURE_FORMATS)[number];
 export interface RenderOptions {
   /** False leaves out the legend and the notes, for a figure that gets a caption. An excerpt still says so. */
   legend?: boolean;
+  /** Called during the layout. `explored` counts the panels begun. */
+  onProgress?: (progress: Progress) => void;
 }
 
 /** The text of a figure's file. The first call that needs a layout loads Graphviz. */
@@ -24,16 +27,18 @@ export async function renderFigure(
   if (!FIGURE_FORMATS.includes(format))
     throw new ModelError(["format"], `expected one of ${FIGURE_FORMATS.join(", ")}`);
   const figure = options.legend === false ? { ...whole, legend: [], notes: [] } : whole;
-  if (format === "svg") return writeSvg(await layOut(figure), figure.title);
+  if (format === "svg") return writeSvg(await layOut(figure, options.onProgress), figure.title);
   if (format === "dot") {
     // Left to itself, Graphviz would stack components, and draw badly between states that it may not move.
     const isPlaced =
       figure.panels.length > 1 || figure.panels[0].nodes.some(({ position, cell }) => position ?? cell);
     return writeDot(
       figure,
-      isPlaced ? await layOut({ ...figure, legend: [], notes: [], omissions: [] }) : undefined,
+      isPlaced
+        ? await layOut({ ...figure, legend: [], notes: [], omissions: [] }, options.onProgress)
+        : undefined,
     );
   }
-  const page = await layOut(mapTexts(figure, typesettable));
+  const page = await layOut(mapTexts(figure, typesettable), options.onProgress);
   return format === "tikz" ? writeTikz(page) : writeTex(page);
 }

@@ -12,10 +12,10 @@ import {
   angleTo,
   type Box,
   boundsOf,
+  boxOf,
   cheapest,
   direction,
   distance,
-  dot,
   overlap,
   type Point,
   plus,
@@ -47,7 +47,7 @@ export class Annotator {
 
   constructor({ nodes, routes }: Layout, edges: readonly FigureEdge[]) {
     this.nodes = nodes;
-    this.obstacles = nodes.map((box) => ({ box, cost: COVERING }));
+    this.obstacles = nodes.map((node) => ({ box: boxOf(node), cost: COVERING }));
     const links = edges.flatMap((edge, at): (Route & { edge: FigureEdge })[] => {
       if (edge.from === edge.to) return [];
       return [{ edge, ...(routes[at] ?? { arrow: arc(nodes, edge) }) }];
@@ -70,7 +70,7 @@ export class Annotator {
 
   private addArrow(arrow: Arrow): void {
     this.arrows.push(arrow);
-    for (const point of pointsOf(arrow)) this.obstacles.push({ box: dot(point), cost: 1 });
+    for (const point of pointsOf(arrow)) this.obstacles.push({ box: boxOf(point), cost: 1 });
   }
 
   private addStub(node: PlacedNode, preferred: number): void {
@@ -120,15 +120,15 @@ export class Annotator {
   }
 
   private arrowCost(arrow: Arrow, own: PlacedNode): number {
-    const points = pointsOf(arrow).map(dot);
+    const points = pointsOf(arrow).map(boxOf);
     const bounds = boundsOf(points);
-    const near = this.obstacles.filter(({ box }) => box !== own && overlap(box, bounds, 3));
+    const near = this.obstacles.filter(({ box }, at) => this.nodes[at] !== own && overlap(box, bounds, 3));
     return points.reduce((sum, point) => sum + costAmong(near, point, 3), 0);
   }
 
   private addText(text: PlacedText): void {
     this.texts.push(text);
-    this.obstacles.push({ box: text, cost: COVERING });
+    this.obstacles.push({ box: boxOf(text), cost: COVERING });
   }
 }
 
@@ -137,7 +137,8 @@ interface Obstacle {
   readonly cost: number;
 }
 
-function costAmong(obstacles: readonly Obstacle[], box: Box, gap = 1): number {
+function costAmong(obstacles: readonly Obstacle[], given: Box, gap = 1): number {
+  const box = boxOf(given);
   let sum = 0;
   for (const obstacle of obstacles) if (overlap(box, obstacle.box, gap)) sum += obstacle.cost;
   return sum;

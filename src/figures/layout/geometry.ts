@@ -26,7 +26,13 @@ export const angleTo = (from: Point, to: Point): number => Math.atan2(to.y - fro
 export const between = (one: Point, other: Point, share: number): Point =>
   plus(one, plus(other, one, -1), share);
 
-export const dot = (point: Point): Box => ({ ...point, width: 0, height: 0 });
+/** Just the four numbers, so that the loops over many boxes meet objects of one shape. */
+export const boxOf = ({ x, y, width = 0, height = 0 }: Point & Partial<Size>): Box => ({
+  x,
+  y,
+  width,
+  height,
+});
 
 export const overlap = (one: Box, other: Box, gap = 0): boolean =>
   Math.abs(one.x - other.x) < (one.width + other.width) / 2 + gap &&
@@ -37,7 +43,7 @@ export const reach = ({ width, height }: Size, { x, y }: Point): number =>
   Math.min(width / 2 / Math.abs(x), height / 2 / Math.abs(y));
 
 export function boundsOf(boxes: readonly (Point & Partial<Size>)[]): Box {
-  if (boxes.length === 0) return dot({ x: 0, y: 0 });
+  if (boxes.length === 0) return boxOf({ x: 0, y: 0 });
   let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
   for (const { x, y, width = 0, height = 0 } of boxes) {
     [left, right] = [Math.min(left, x - width / 2), Math.max(right, x + width / 2)];

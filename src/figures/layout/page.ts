@@ -1,3 +1,4 @@
+import { finish, Meter, type Progress } from "../../work/index.ts";
 import type { Figure, LegendEntry } from "../figure.ts";
 import { plain } from "../labels.ts";
 import {
@@ -25,11 +26,19 @@ const MIN_LEGEND_WIDTH = 240;
 /** A whole figure, from the origin to its size. Its first nodes are those of the panels, in their order. */
 export interface Page extends Drawing, Size {}
 
-export async function layOut({ panels, legend, notes, omissions }: Figure): Promise<Page> {
+export async function layOut(
+  { panels, legend, notes, omissions }: Figure,
+  onProgress?: (progress: Progress) => void,
+): Promise<Page> {
   const viz = await loadGraphviz();
   // Many panels take more than a page's width, and low ones leave less of their rows empty.
   const room = panels.length > 1 ? { width: PAGE.width, height: PAGE.height / 3 } : PAGE;
-  const drawings = panels.map((panel) => layOutPanel(viz, panel, room));
+  const meter = new Meter({});
+  const drawings = panels.map((panel) => {
+    meter.explored++;
+    onProgress?.(meter.progress);
+    return finish(layOutPanel(viz, panel, room), meter, onProgress);
+  });
   const body = arranged(
     drawings,
     panels.map(({ title }) => title),

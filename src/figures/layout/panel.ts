@@ -1,4 +1,5 @@
 import type { Viz } from "@viz-js/viz";
+import type { Task } from "../../work/index.ts";
 import type { FigureEdge, Panel } from "../figure.ts";
 import { Annotator } from "./annotate.ts";
 import { type Drawing, extentOf, NOTHING, type PlacedNode } from "./drawing.ts";
@@ -29,7 +30,7 @@ interface Candidate {
 }
 
 /** Lays a panel out, within `room` if it can. Its nodes keep their order. */
-export function layOutPanel(viz: Viz, { nodes: given, edges }: Panel, room: Size): Drawing {
+export function* layOutPanel(viz: Viz, { nodes: given, edges }: Panel, room: Size): Task<Drawing> {
   if (given.length === 0) return NOTHING;
   const sizes = nodeSizes(given);
   const nodes = given.map((node, at) => ({ ...node, ...sizes[at], x: 0, y: 0 }));
@@ -46,13 +47,17 @@ export function layOutPanel(viz: Viz, { nodes: given, edges }: Panel, room: Size
 
   const ranked = (rankdir: string) => new Annotator(inRanks(viz, nodes, edges, rankdir), edges);
   const usual = ranked("LR");
+  yield;
   const isGood = nodes.length <= FEW_NODES && usual.clutter === 0 && shrinkage(extentOf(usual.drawing)) === 1;
   if (isGood || edges.length > MAX_COMPARED) return usual.drawing;
   const candidates = [
     { annotator: usual, penalty: 0 },
     { annotator: ranked("TB"), penalty: UNUSUAL },
-    ...SPRINGS.flatMap((attributes) => sprung(viz, nodes, edges, attributes)),
   ];
+  for (const attributes of SPRINGS) {
+    yield;
+    candidates.push(...sprung(viz, nodes, edges, attributes));
+  }
   const cost = ({ annotator: { drawing, clutter }, penalty }: Candidate) => {
     const extent = extentOf(drawing);
     const bulk = (extent.width + extent.height) ** 0.5;

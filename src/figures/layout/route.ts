@@ -5,9 +5,9 @@ import { type Arrow, onOutline, type PlacedNode } from "./drawing.ts";
 import {
   angleTo,
   between,
+  boxOf,
   direction,
   distance,
-  dot,
   overlap,
   type Point,
   plus,
@@ -48,9 +48,11 @@ export function route(viz: Viz, nodes: PlacedNode[], edges: readonly FigureEdge[
   const blocked: FigureEdge[][] = [];
   for (const bundle of bundles.values()) {
     const { from, to } = bundle[0];
-    const others = nodes.filter((_, at) => at !== from && at !== to);
+    const others = nodes.filter((_, at) => at !== from && at !== to).map(boxOf);
     const isClear = ({ curve }: Arrow) =>
-      samplesOf(curve).every((point) => !others.some((node) => overlap(node, dot(point), CLEARANCE)));
+      samplesOf(curve)
+        .map(boxOf)
+        .every((point) => !others.some((node) => overlap(node, point, CLEARANCE)));
     const arcs = (detour: number) =>
       bundle.map((edge, lane) => {
         const swing = LANE * (detour + lane - (bundle.length - 1) / 2);
