@@ -91,3 +91,34 @@ test("the parts of server/service import only from earlier parts", () => {
   );
   expect(upwards).toEqual([]);
 });
+
+const sourcesOf = (room) =>
+  readdirSync(join(ROOT, room), { recursive: true })
+    .filter((name) => /\.tsx?$/.test(name))
+    .map((name) => join(room, name));
+
+test.each(ROOMS.slice(ROOMS.indexOf("src/flat"), ROOMS.indexOf("src/enforcement")))(
+  "the files of %s import one another in no circle",
+  (room) => {
+    const imports = importsOf(room).filter((entry) => entry.room === room);
+    let left = imports.map(({ name, specifier }) => [name, join(dirname(name), specifier)]);
+    // Drops each import of a file that imports nothing more, until only circles are left.
+    for (let before = Infinity; left.length < before; ) {
+      before = left.length;
+      left = left.filter(([, target]) => left.some(([source]) => source === target));
+    }
+    expect(left).toEqual([]);
+  },
+);
+
+test("at most ten places outside the model ask whether it has components", () => {
+  const texts = ROOMS.slice(1)
+    .flatMap(sourcesOf)
+    .map((file) => readFileSync(join(ROOT, file), "utf8"));
+  expect(texts.join().match(/\bhasComponents\(/g).length).toBeLessThanOrEqual(10);
+});
+
+test("the package's entry points list their exports by name", () => {
+  for (const entry of ["src", "src/formats", "src/figures", "src/client", "server"])
+    expect(readFileSync(join(ROOT, entry, "index.ts"), "utf8")).not.toMatch(/^export (type )?\*/m);
+});

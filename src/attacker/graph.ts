@@ -49,7 +49,7 @@ export interface ObserverGraph {
   properties: { name: string; kind: PropertyKind }[];
   /** Those of a plant, each with its states that a secret mentions. */
   components?: { name: string; secret: string[] }[];
-  /** Present if it is not the plant's observer, but that of these components, on which a proof rests. */
+  /** Present if it is not the plant's observer, but that of `components`, for a proof that rests on these. */
   restsOn?: string[];
   /** If the states have `pairs`: the rows and columns of a grid that holds those of every state. */
   trellis?: { starts: string[]; ends: string[] };

@@ -4,6 +4,7 @@ import { MAX_NAMES } from "../model/names.ts";
 import { checkComponents } from "../model/starts.ts";
 import { chooseProperty, propertiesNamed } from "../model/subject.ts";
 import { labelSeenAs, seenText } from "../question/index.ts";
+import { Verifier } from "../verifier/verifier.ts";
 import { DEFAULT_MAX_STATES, finish, Meter, OutOfBudget, type Progress, type Task } from "../work/index.ts";
 import { Attacker } from "./attacker.ts";
 import {
@@ -184,13 +185,24 @@ function* noted(describing: Task<Description>) {
   return { note, bytes: bytesOf(note) };
 }
 
-/** The components that a proof rests on, as the plant of which it is the proof. */
+/**
+ * The components that a proof rests on, as the plant of which it is the proof. Those of a secret with many conditions
+ * may fall into parts that share no event, and then it is the first part.
+ */
 function partOfProof(plant: Model, property: Property, restsOn: readonly string[]): Model {
   checkComponents(plant, restsOn, ["restsOn"]);
-  if (restsOn.length === plant.components.length) return { ...plant, properties: [property] };
   const question = new PlantQuestion(plant, property);
-  const mentioned = question.terms.seeds().flatMap((seed) => [...seed]);
-  return question.focusPlant(question.terms.closed(new Set([...mentioned, ...question.focusOf(restsOn)])));
+  const { network, terms } = question;
+  const seeds = terms.seeds().map((seed) => [...seed]);
+  const all = terms.closed(new Set([...seeds.flat(), ...question.focusOf(restsOn)]));
+  const first = new Set(seeds[0] ?? all);
+  for (const component of first)
+    for (const party of network.alphabets[component].flatMap((event) => network.partiesOf(event)))
+      if (all.has(party.component)) first.add(party.component);
+  const part = question.focusPlant(terms.closed(first));
+  const suffices =
+    first.size < all.size && new Verifier(part).settle({ timeMs: 2000 })[0].status === "opaque";
+  return suffices ? part : question.focusPlant(all);
 }
 
 /** The whole observer, or its first states if it is past a limit. */

@@ -49,9 +49,13 @@ export const statesText = ({ estimate, size = estimate.length }: StatesKnown): s
   `${inDigits(size)} state${size === 1 ? "" : "s"}`;
 
 /** What an observer is, if it is not the plant's own. */
-export const proofNote = ({ restsOn }: ObserverGraph, show: Show): string | undefined =>
-  restsOn &&
-  `This is the observer that the proof rests on: that of ${firstOf(
-    restsOn.map((name) => show(name)),
+export function proofNote({ restsOn, components = [] }: ObserverGraph, show: Show): string | undefined {
+  if (!restsOn) return undefined;
+  const own = restsOn.filter((name) => components.some((component) => component.name === name));
+  const which = own.length < restsOn.length ? "the first of the observers" : "the observer";
+  const names = firstOf(
+    own.map((name) => show(name)),
     12,
-  ).join(", ")} alone, for an attacker who also sees each event shared with the rest.`;
+  ).join(", ");
+  return `This is ${which} that the proof rests on: that of ${names} alone, for an attacker who also sees each event shared with the rest.`;
+}

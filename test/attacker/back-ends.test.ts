@@ -161,7 +161,7 @@ test("the observer that a proof rests on has only its components, and reveals no
     const graph = buildObserver(verifier.model, { property, restsOn, maxEstimates: 30 });
     expect(graph.restsOn).toEqual(restsOn);
     expect(graph.states.filter(({ revealing }) => revealing)).toEqual([]);
-    expect(graph.components.map(({ name }) => name)).toEqual(restsOn);
+    expect(restsOn).toEqual(expect.arrayContaining(graph.components.map(({ name }) => name)));
     if (restsOn.length < plant.components.length) smaller++;
   });
   fc.assert(law, runs(150));

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { house, pairs, svgTexts } from "../../figures/support.ts";
+import { productionLine } from "../../support/lines.ts";
 import { scratchFiles, veilwatch } from "./run.ts";
 
 const file = scratchFiles();
@@ -39,6 +40,26 @@ describe("observer", () => {
       /incomplete: the first 5 trellis elements.*\na shortest observation that reveals: door coin\n$/,
     );
     expect(stderr).toContain("--max-estimates");
+  });
+
+  test("tells a large plant's estimates by their parts, and offers the observer of its proof", () => {
+    const [quiet, loud] = [-1, 1].map((alarmAt) =>
+      file(`line${alarmAt}.json`, productionLine(30, { alarmAt })),
+    );
+    const { states, components } = JSON.parse(
+      veilwatch(["observer", quiet, "--max-estimates", "3", "--json"]).stdout,
+    );
+    expect([states.length, components.length, states[0].size]).toEqual([3, 59, states[0].estimate.length]);
+    expect(veilwatch(["observer", quiet, "--max-estimates", "1"]).stdout).toMatch(
+      /^#0 \d+ states? {2}start\n {4}\S+ in \{/,
+    );
+    expect(veilwatch(["observer", quiet, "--proof"]).stdout).toMatch(
+      /none is revealing\nThis is the first of the observers that the proof rests on: that of machine0/,
+    );
+    expect(veilwatch(["observer", loud, "--proof"])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("is leaky"),
+    });
   });
 
   test("draws the observer of components, whatever the limit on compositions", () => {

@@ -4,6 +4,7 @@ import { BehaviorSubject } from "rxjs";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { EXAMPLES } from "../../../server/dashboard/home/examples.ts";
 import { writeModel } from "../../../src/formats/index.ts";
+import { productionLine } from "../../support/lines.ts";
 import { needsShared, sharedPath } from "../../support/needs.ts";
 import { sharedServer, temporaryFolder, testClient, testServer } from "../support/harness.ts";
 import { add, explosive } from "../support/plants.ts";
@@ -305,8 +306,31 @@ describe.skipIf(!hasChromium)("the dashboard", () => {
     await page.locator("[aria-label='Secret states']").fill("WS3=q1");
     await page.keyboard.press("Enter");
     await poll(() => page.locator(".sentence").innerText()).toContain("in this run WS3=q1");
-    await poll(() => page.locator(".automata .present.possible").count()).toBe(17);
+    await poll(() => page.locator(".automaton:has(.present.possible)").count()).toBe(17);
     await page.locator(".observer .node.revealing", { hasText: "WS3: {q1}" }).first().waitFor();
+  });
+
+  test("a large plant has an observer and that of its proof, and a long search can be stopped", async () => {
+    const client = testClient(server.url);
+    await client.load("line", productionLine(8));
+    const page = await visit(server, "line");
+    await page
+      .locator(".observer .node", { hasText: /\d states?/ })
+      .first()
+      .waitFor();
+    await button(page, "Show the observer of the proof").click();
+    await page.getByText("that the proof rests on").waitFor();
+
+    // No hiding mends the first property, but the search must settle the second before it gets there.
+    const hard = explosive(40);
+    const always = { name: "always", kind: "current-state", secret: hard.initial, nonsecret: [] };
+    await client.load("hard", { ...hard, properties: [...hard.properties, always] });
+    await visit(server, "hard");
+    await button(page, "Hiding").click();
+    await button(page, "Stop").click();
+    await page.getByText("The search was stopped.").waitFor();
+    await button(page, "Search again").click();
+    await button(page, "Stop").waitFor();
   });
 
   test("a repair respects kept events, is previewed without a change, and applies in one click", async () => {
