@@ -321,8 +321,8 @@ describe.skipIf(!hasChromium)("the dashboard", () => {
     await button(page, "Show the observer of the proof").click();
     await page.getByText("that the proof rests on").waitFor();
 
-    // No hiding mends the first property, but the search must settle the second before it gets there.
-    const hard = explosive(40);
+    // The added property leaks at once, and the other keeps every search busy.
+    const hard = explosive();
     const always = { name: "always", kind: "current-state", secret: hard.initial, nonsecret: [] };
     await client.load("hard", { ...hard, properties: [...hard.properties, always] });
     await visit(server, "hard");
