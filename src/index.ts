@@ -88,6 +88,7 @@ export type {
   PropertyBody,
   PropertyInput,
   PropertyKind,
+  SecretItem,
   Starts,
   Transition,
   Variant,
@@ -132,5 +133,5 @@ export {
   type SemigroupOptions,
 } from "./verifier/semigroup.ts";
 export { type Change, type NarrowVerdict, Verifier, type VerifierOptions } from "./verifier/verifier.ts";
-export { describeSecret, type SecretItem } from "./words/index.ts";
+export { describeSecret } from "./words/index.ts";
 export type { Budget, Limit, Progress } from "./work/index.ts";

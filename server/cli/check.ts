@@ -9,6 +9,7 @@ import {
   type Input,
   type InputOptions,
   loadDocument,
+  modelCommand,
   repeated,
   requireProperties,
 } from "./input.ts";
@@ -37,14 +38,10 @@ Examples:
   $ veilwatch check model.json --time-ms 5000 --certificate proof.json`;
 
 export function registerCheck(program: Command): void {
-  const command = program
-    .command("check")
-    .description("verify a model's properties, and explain any leak")
-    .argument("<files...>", "the model, or its components; - is standard input")
+  const command = modelCommand(program, "check", "verify a model's properties, and explain any leak", HELP)
     .option("--json", "print {verdicts: [...]}")
     .option("--property <name>", "verify only this property; may be repeated", repeated)
-    .option("--certificate <file>", "save the proof of an opaque verdict, for `certify`")
-    .addHelpText("after", HELP);
+    .option("--certificate <file>", "save the proof of an opaque verdict, for `certify`");
   addSearchOptions(addInputOptions(command)).action(check);
 }
 

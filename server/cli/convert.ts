@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { STDIN } from "../files/bytes.ts";
-import { addInputOptions, type Input, type InputOptions, loadInput } from "./input.ts";
+import { addInputOptions, type Input, type InputOptions, loadInput, modelCommand } from "./input.ts";
 import { formatOption, ModelOutput, type WrittenFormat } from "./output.ts";
 import { printWarnings } from "./terminal.ts";
 
@@ -22,13 +22,9 @@ Examples:
   $ veilwatch convert model.json --to dot | dot -Tsvg > model.svg`;
 
 export function registerConvert(program: Command): void {
-  const command = program
-    .command("convert")
-    .description("write a model as JSON, .fsm, .gen or DOT")
-    .argument("<files...>", "the model, or its components; - is standard input")
+  const command = modelCommand(program, "convert", "write a model as JSON, .fsm, .gen or DOT", HELP)
     .option("-o, --output <file>", "where to write (default: standard output)")
-    .addOption(formatOption())
-    .addHelpText("after", HELP);
+    .addOption(formatOption());
   addInputOptions(command).action(convert);
 }
 

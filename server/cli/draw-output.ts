@@ -6,7 +6,7 @@ import { FIGURE_FORMATS, type FigureFormat, renderFigure } from "../../src/figur
 import { typesettable } from "../../src/figures/writers/latex.ts";
 import type { Progress } from "../../src/work/index.ts";
 import { refuseOverwriting, saveText } from "../files/save.ts";
-import { wholeNumber } from "./input.ts";
+import { addGroup, wholeNumber } from "./input.ts";
 import { print, printWarnings, showStatus } from "./terminal.ts";
 
 export interface FigureFlags {
@@ -22,8 +22,8 @@ const FORMAT_OF_EXTENSION = new Map<string, FigureFormat>([
 ]);
 
 /** The options of the commands that write figures. */
-export function addFigureOptions(command: Command): Command {
-  const options = [
+export const addFigureOptions = (command: Command): Command =>
+  addGroup(command, "Figure:", [
     new Option("-o, --output <file>", "write the figure to this .svg, .dot, .tikz or .tex file"),
     new Option("--to <format>", "whatever the extension; tex is a document around the tikz picture").choices(
       FIGURE_FORMATS,
@@ -33,10 +33,7 @@ export function addFigureOptions(command: Command): Command {
       `draw an excerpt past this many states (default: ${DEFAULT_MAX_NODES}; fewer of a run)`,
     ).argParser(wholeNumber(1, MAX_NODES)),
     new Option("--no-legend", "leave out the legend and the notes"),
-  ];
-  for (const option of options) command.addOption(option.helpGroup("Figure:"));
-  return command;
-}
+  ]);
 
 /** Refuses what it can before the figure is made, which may take long. */
 export async function figureSaver(flags: FigureFlags, inputs: readonly string[]) {

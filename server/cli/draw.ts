@@ -5,7 +5,14 @@ import { propertiesNamed } from "../../src/model/subject.ts";
 import type { Verdict } from "../../src/question/verdict.ts";
 import { whatRanOut } from "../../src/words/shortfall.ts";
 import { addFigureOptions, type FigureFlags, figureSaver } from "./draw-output.ts";
-import { addInputOptions, type Input, type InputOptions, loadInput, requireProperties } from "./input.ts";
+import {
+  addInputOptions,
+  type Input,
+  type InputOptions,
+  loadInput,
+  modelCommand,
+  requireProperties,
+} from "./input.ts";
 import { drawObserver } from "./observer.ts";
 import { settleWithProgress, showWork } from "./progress.ts";
 import { addSearchOptions, budgetOf, type SearchOptions, verifierOf } from "./search-options.ts";
@@ -32,14 +39,15 @@ Examples:
   $ veilwatch draw model.json --figure observer -o observer.tex && pdflatex observer.tex`;
 
 export function registerDraw(program: Command): void {
-  const command = program
-    .command("draw")
-    .description("draw the plant, a leak or the observer as SVG, DOT or TikZ")
-    .argument("<files...>", "the model, or its components; - is standard input")
+  const command = modelCommand(
+    program,
+    "draw",
+    "draw the plant, a leak or the observer as SVG, DOT or TikZ",
+    HELP,
+  )
     .addOption(new Option("--figure <what>", "what to draw").choices(FIGURES).default("plant"))
     .option("--property <name>", "mark only this property's secret and leak")
-    .option("--no-leak", "draw the plant without looking for a leak")
-    .addHelpText("after", HELP);
+    .option("--no-leak", "draw the plant without looking for a leak");
   addSearchOptions(addInputOptions(addFigureOptions(command))).action(draw);
 }
 

@@ -27,12 +27,15 @@ import { capitalized } from "../../src/words/index.ts";
 import { adviceFor } from "../../src/words/shortfall.ts";
 import { BUDGET_FLAGS, componentNames, describeRun } from "./describe-verdict.ts";
 import {
+  addGroup,
   addInputOptions,
   type InputOptions,
   loadInput,
+  megabytes,
+  milliseconds,
+  modelCommand,
   repeated,
   requireProperties,
-  wholeNumber,
 } from "./input.ts";
 import { formatOption, ModelOutput, type WrittenFormat } from "./output.ts";
 import { showWork } from "./progress.ts";
@@ -86,10 +89,12 @@ const METHOD_OPTIONS: Record<EnforcementMethod, Option[]> = {
 };
 
 export function registerEnforce(program: Command): void {
-  const command = program
-    .command("enforce")
-    .description("remove the leaks, by a supervisor, an obfuscator or hiding events")
-    .argument("<files...>", "the model, or its components; - is standard input")
+  const command = modelCommand(
+    program,
+    "enforce",
+    "remove the leaks, by a supervisor, an obfuscator or hiding events",
+    HELP,
+  )
     .addOption(new Option("--by <method>", "how").choices(ENFORCEMENT_METHODS).makeOptionMandatory())
     .option("--json", "print {enforceable, ...}")
     .option(
@@ -98,16 +103,9 @@ export function registerEnforce(program: Command): void {
     )
     .addOption(formatOption())
     .option("--property <name>", "enforce only this property; may be repeated", repeated)
-    .option(
-      "--time-ms <ms>",
-      "give up after this long (default: 60000)",
-      wholeNumber(0, Number.MAX_SAFE_INTEGER),
-    )
-    .option("--memory-mb <mb>", "or once the tables take this much (default: 512)", wholeNumber(1, 65_536))
-    .addHelpText("after", HELP);
-  for (const method of ENFORCEMENT_METHODS) {
-    for (const option of METHOD_OPTIONS[method]) command.addOption(option.helpGroup(`With --by ${method}:`));
-  }
+    .option("--time-ms <ms>", "give up after this long (default: 60000)", milliseconds)
+    .option("--memory-mb <mb>", "or once the tables take this much (default: 512)", megabytes);
+  for (const method of ENFORCEMENT_METHODS) addGroup(command, `With --by ${method}:`, METHOD_OPTIONS[method]);
   addInputOptions(command).action(run);
 }
 

@@ -5,9 +5,9 @@ import {
   type InclusionFormat,
 } from "../../src/analysis/reduction/index.ts";
 import { compose } from "../../src/components/composition.ts";
-import { counted, type Model } from "../../src/model/index.ts";
+import { counted, type Model, SIDES } from "../../src/model/index.ts";
 import { saveText } from "../files/save.ts";
-import { addInputOptions, type InputOptions, loadInput, requireProperties } from "./input.ts";
+import { addInputOptions, type InputOptions, loadInput, modelCommand, requireProperties } from "./input.ts";
 import { printJson, printLines, shown, showStatus } from "./terminal.ts";
 
 interface ExportFlags extends InputOptions {
@@ -16,8 +16,6 @@ interface ExportFlags extends InputOptions {
   output?: string;
   json?: boolean;
 }
-
-const SIDES = ["secret", "nonsecret"] as const;
 
 const HELP = `
 Writes PREFIX.secret.FORMAT and PREFIX.nonsecret.FORMAT. The property is opaque if and only if the language of
@@ -28,17 +26,18 @@ Examples:
   $ veilwatch export plant.fsm --secret 3,4 --format mata --output reduced`;
 
 export function registerExport(program: Command): void {
-  const command = program
-    .command("export")
-    .description("write the reduction of opacity to language inclusion, for outside tools")
-    .argument("<files...>", "the model, or its components; - is standard input")
+  const command = modelCommand(
+    program,
+    "export",
+    "write the reduction of opacity to language inclusion, for outside tools",
+    HELP,
+  )
     .addOption(
       new Option("--format <format>", "write just this one (default: both)").choices(INCLUSION_FORMATS),
     )
     .option("--property <name>", "which property, if the model has several")
     .option("-o, --output <prefix>", "what the files' paths begin with (default: the model's name)")
-    .option("--json", "report as one JSON object")
-    .addHelpText("after", HELP);
+    .option("--json", "report as one JSON object");
   addInputOptions(command).action(async (files: string[], flags: ExportFlags) => {
     const input = await loadInput(files, { ...flags, composed: true });
     requireProperties(input);

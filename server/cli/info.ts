@@ -23,7 +23,7 @@ import {
 import { pairStarts } from "../../src/product/flatten.ts";
 import { duration, inDigits } from "../../src/words/index.ts";
 import { finish, isOutOfStates, Meter, OutOfBudget } from "../../src/work/index.ts";
-import { addInputOptions, type Input, type InputOptions, loadInput } from "./input.ts";
+import { addInputOptions, type Input, type InputOptions, loadInput, modelCommand } from "./input.ts";
 import { printJson, printLines, shown, showStatus } from "./terminal.ts";
 import { WrittenEvents } from "./written-events.ts";
 
@@ -55,12 +55,12 @@ Examples:
   $ veilwatch info plant.fsm --secret s3`;
 
 export function registerInfo(program: Command): void {
-  const command = program
-    .command("info")
-    .description("count a model's parts, and say which special cases hold")
-    .argument("<files...>", "the model, or its components; - is standard input")
-    .option("--json", "print one JSON object")
-    .addHelpText("after", HELP);
+  const command = modelCommand(
+    program,
+    "info",
+    "count a model's parts, and say which special cases hold",
+    HELP,
+  ).option("--json", "print one JSON object");
   addInputOptions(command).action(async (files: string[], flags: InputOptions & { json?: boolean }) => {
     const info = await gather(files, flags);
     if (flags.json) printJson(info);

@@ -22,6 +22,9 @@ export const wholeNumber =
     throw new InvalidArgumentError(`Expected a whole number from ${least} to ${most}.`);
   };
 
+export const milliseconds = wholeNumber(0, Number.MAX_SAFE_INTEGER);
+export const megabytes = wholeNumber(1, 65_536);
+
 export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 const steps = (text: string): number =>
@@ -58,73 +61,69 @@ function choice(
   });
 }
 
+/** A command whose arguments are the files of one model. */
+export const modelCommand = (program: Command, name: string, description: string, help: string): Command =>
+  program
+    .command(name)
+    .description(description)
+    .argument("<files...>", "the model, or its components; - is standard input")
+    .addHelpText("after", help);
+
+/** Adds options that the help lists under a heading. */
+export function addGroup(command: Command, heading: string, options: readonly Option[]): Command {
+  for (const option of options) command.addOption(option.helpGroup(heading));
+  return command;
+}
+
 /** The options of every command that reads model files. */
 export function addInputOptions(command: Command): Command {
-  const groups: [string, Option[]][] = [
-    [
-      "Secrets (lists are a,b,c and may be repeated; write a comma in a name as 'a\\,b'):",
-      [
-        list("--secret <states>", "secret states; with components also COMPONENT=STATE"),
-        list("--nonsecret <states>", "states that may hide the secret (default: all others)"),
-        list("--secret-pair <pairs>", "secret FROM:TO pairs, for initial-final opacity"),
-        list(
-          "--nonsecret-pair <pairs>",
-          "pairs that may hide them (default: all others from an initial state)",
-        ),
-        new Option("--secret-marked", "the marked states are secret"),
-        new Option("--nonsecret-marked", "the marked states are the nonsecret ones"),
-        new Option("--veip-secrets", "the states with mark 0 in a .fsm file are secret, as in VEiP"),
-        choice("--kind <kind>", "notion of opacity (default: current-state)", FLAG_KINDS, KIND_SYNONYMS),
-        new Option("-k, --k <steps>", "K-step opacity, with this K; inf is infinite-step").argParser(steps),
-        choice(
-          "--variant <variant>",
-          "of K-step and infinite-step opacity; also weak, strong",
-          VARIANTS,
-          VARIANT_SYNONYMS,
-        ),
-        new Option("--properties <file>", "a JSON file of properties (default: NAME.properties.json)"),
-      ],
-    ],
-    [
-      "Plant:",
-      [
-        list(
-          "--initial <states>",
-          "replace the initial states; '*' is every state, or every reachable one of a composition",
-        ),
-        list("--unobservable <events>", "hide these events too"),
-        list("--observable <events>", "show these events, whatever the files say"),
-        list("--observed-as <pairs>", "EVENT=LABEL: what the attacker sees of these events"),
-        list("--uncontrollable <events>", "a supervisor cannot disable these events either"),
-        list("--controllable <events>", "it can disable these, whatever the files say"),
-        list("--component <names>", "take only these components; results are then not about the plant"),
-        new Option(
-          "--keep-components",
-          "read several automata as a document of components, where * and pairs mean something else",
-        ),
-        new Option(
-          "--max-states <count>",
-          `limit of a parallel composition that is built; no verdict depends on it (default: ${DEFAULT_MAX_STATES})`,
-        ).argParser(wholeNumber(1, MAX_NAMES)),
-      ],
-    ],
-    [
-      "Files:",
-      [
-        choice("--input-format <format>", "instead of telling it from the file", FORMATS, FORMAT_SYNONYMS),
-        new Option("--encoding <name>", "code page of files with no byte-order mark"),
-        new Option(
-          "--split-labels",
-          "a JFLAP label is a sequence of characters, one in DOT or a table a list a,b or a range [1-3]",
-        ),
-        new Option("--literal-labels", "go:0.3 is not an event with a probability, nor the cell 1,2 a list"),
-      ],
-    ],
-  ];
-  for (const [heading, options] of groups) {
-    for (const option of options) command.addOption(option.helpGroup(heading));
-  }
-  return command;
+  addGroup(command, "Secrets (lists are a,b,c and may be repeated; write a comma in a name as 'a\\,b'):", [
+    list("--secret <states>", "secret states; with components also COMPONENT=STATE"),
+    list("--nonsecret <states>", "states that may hide the secret (default: all others)"),
+    list("--secret-pair <pairs>", "secret FROM:TO pairs, for initial-final opacity"),
+    list("--nonsecret-pair <pairs>", "pairs that may hide them (default: all others from an initial state)"),
+    new Option("--secret-marked", "the marked states are secret"),
+    new Option("--nonsecret-marked", "the marked states are the nonsecret ones"),
+    new Option("--veip-secrets", "the states with mark 0 in a .fsm file are secret, as in VEiP"),
+    choice("--kind <kind>", "notion of opacity (default: current-state)", FLAG_KINDS, KIND_SYNONYMS),
+    new Option("-k, --k <steps>", "K-step opacity, with this K; inf is infinite-step").argParser(steps),
+    choice(
+      "--variant <variant>",
+      "of K-step and infinite-step opacity; also weak, strong",
+      VARIANTS,
+      VARIANT_SYNONYMS,
+    ),
+    new Option("--properties <file>", "a JSON file of properties (default: NAME.properties.json)"),
+  ]);
+  addGroup(command, "Plant:", [
+    list(
+      "--initial <states>",
+      "replace the initial states; '*' is every state, or every reachable one of a composition",
+    ),
+    list("--unobservable <events>", "hide these events too"),
+    list("--observable <events>", "show these events, whatever the files say"),
+    list("--observed-as <pairs>", "EVENT=LABEL: what the attacker sees of these events"),
+    list("--uncontrollable <events>", "a supervisor cannot disable these events either"),
+    list("--controllable <events>", "it can disable these, whatever the files say"),
+    list("--component <names>", "take only these components; results are then not about the plant"),
+    new Option(
+      "--keep-components",
+      "read several automata as a document of components, where * and pairs mean something else",
+    ),
+    new Option(
+      "--max-states <count>",
+      `limit of a parallel composition that is built; no verdict depends on it (default: ${DEFAULT_MAX_STATES})`,
+    ).argParser(wholeNumber(1, MAX_NAMES)),
+  ]);
+  return addGroup(command, "Files:", [
+    choice("--input-format <format>", "instead of telling it from the file", FORMATS, FORMAT_SYNONYMS),
+    new Option("--encoding <name>", "code page of files with no byte-order mark"),
+    new Option(
+      "--split-labels",
+      "a JFLAP label is a sequence of characters, one in DOT or a table a list a,b or a range [1-3]",
+    ),
+    new Option("--literal-labels", "go:0.3 is not an event with a probability, nor the cell 1,2 a list"),
+  ]);
 }
 
 const list = (flags: string, description: string) => new Option(flags, description).argParser(repeated);

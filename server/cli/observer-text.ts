@@ -25,11 +25,11 @@ export function describeObserver(graph: ObserverGraph): string[] {
   const before = predecessorsIn(graph);
   const states = graph.states.flatMap((state, at) => {
     const parts = partsTold(graph.components, state, before[at]);
-    const steps = leaving[at].map((index) => graph.transitions[index]);
+
     const lines = [
       ...(parts?.map(({ component, states }) => `${shown(component)} in ${set(states, member)}`) ??
         details(state, graph)),
-      ...steps.map(([, label, to]) => `--${shown(label)}--> #${to}`),
+      ...leaving[at].map(([, label, to]) => `--${shown(label)}--> #${to}`),
       ...(state.expanded ? [] : ["(not expanded)"]),
     ];
     const marks = `${at === 0 ? "  start" : ""}${state.revealing ? "  REVEALING" : ""}`;

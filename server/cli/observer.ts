@@ -7,7 +7,16 @@ import { chooseProperty } from "../../src/model/subject.ts";
 import { Verifier } from "../../src/verifier/verifier.ts";
 import { MAX_LISTED } from "../../src/words/index.ts";
 import { addFigureOptions, type FigureFlags, figureSaver } from "./draw-output.ts";
-import { addInputOptions, type Input, type InputOptions, loadInput, wholeNumber } from "./input.ts";
+import {
+  addInputOptions,
+  type Input,
+  type InputOptions,
+  loadInput,
+  megabytes,
+  milliseconds,
+  modelCommand,
+  wholeNumber,
+} from "./input.ts";
 import { describeObserver } from "./observer-text.ts";
 import { settleWithProgress, showWork } from "./progress.ts";
 import { printJson, printLines, printWarnings, shown } from "./terminal.ts";
@@ -36,10 +45,12 @@ Examples:
   $ veilwatch observer factory.wmod --secret Press=down --proof`;
 
 export function registerObserver(program: Command): void {
-  const command = program
-    .command("observer")
-    .description("list or draw what the attacker knows after each observation")
-    .argument("<files...>", "the model, or its components; - is standard input")
+  const command = modelCommand(
+    program,
+    "observer",
+    "list or draw what the attacker knows after each observation",
+    HELP,
+  )
     .option("--json", "print {states, transitions, complete}")
     .option("--property <name>", "follow only this property")
     .option(
@@ -47,14 +58,9 @@ export function registerObserver(program: Command): void {
       `stop at this many (default: ${DEFAULT_MAX_ESTIMATES})`,
       wholeNumber(1, 1_000_000),
     )
-    .option(
-      "--time-ms <ms>",
-      `or after this long (default: ${DEFAULT_TIME_MS})`,
-      wholeNumber(0, Number.MAX_SAFE_INTEGER),
-    )
-    .option("--memory-mb <mb>", "or once its tables take this much (default: 512)", wholeNumber(1, 65_536))
-    .option("--proof", "show the small observer that an opaque verdict on a plant rests on")
-    .addHelpText("after", HELP);
+    .option("--time-ms <ms>", `or after this long (default: ${DEFAULT_TIME_MS})`, milliseconds)
+    .option("--memory-mb <mb>", "or once its tables take this much (default: 512)", megabytes)
+    .option("--proof", "show the small observer that an opaque verdict on a plant rests on");
   addInputOptions(addFigureOptions(command)).action(observe);
 }
 

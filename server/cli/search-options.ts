@@ -4,7 +4,7 @@ import { blaming } from "../../src/formats/parts.ts";
 import { ALGORITHMS, type Algorithm } from "../../src/question/verdict.ts";
 import { Verifier } from "../../src/verifier/verifier.ts";
 import type { Budget } from "../../src/work/index.ts";
-import { wholeNumber } from "./input.ts";
+import { addGroup, megabytes, milliseconds } from "./input.ts";
 
 export interface SearchOptions extends Budget {
   algorithm?: Algorithm;
@@ -12,20 +12,13 @@ export interface SearchOptions extends Budget {
 }
 
 /** The options of the commands that verify. */
-export function addSearchOptions(command: Command): Command {
-  const options = [
+export const addSearchOptions = (command: Command): Command =>
+  addGroup(command, "Search:", [
     new Option("--algorithm <name>", "how to search (default: auto)").choices(ALGORITHMS),
     new Option("--shortest", "report a shortest observation that leaks"),
-    new Option("--time-ms <ms>", 'answer "unknown" after searching this long').argParser(
-      wholeNumber(0, Number.MAX_SAFE_INTEGER),
-    ),
-    new Option("--memory-mb <mb>", "or once a property's tables take this much").argParser(
-      wholeNumber(1, 65_536),
-    ),
-  ];
-  for (const option of options) command.addOption(option.helpGroup("Search:"));
-  return command;
-}
+    new Option("--time-ms <ms>", 'answer "unknown" after searching this long').argParser(milliseconds),
+    new Option("--memory-mb <mb>", "or once a property's tables take this much").argParser(megabytes),
+  ]);
 
 export const budgetOf = ({ timeMs, memoryMb }: SearchOptions): Budget => ({ timeMs, memoryMb });
 

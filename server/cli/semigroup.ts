@@ -5,7 +5,15 @@ import { splitList } from "../../src/formats/secrets/lists.ts";
 import { allEventNames, counted, type Model, type Pair, seenName } from "../../src/model/index.ts";
 import type { EnumerationResult, Semigroup, SemigroupElement } from "../../src/verifier/semigroup.ts";
 import { Verifier } from "../../src/verifier/verifier.ts";
-import { addInputOptions, type InputOptions, loadInput, repeated, wholeNumber } from "./input.ts";
+import {
+  addInputOptions,
+  type InputOptions,
+  loadInput,
+  milliseconds,
+  modelCommand,
+  repeated,
+  wholeNumber,
+} from "./input.ts";
 import { PROGRESS_MS } from "./progress.ts";
 import { printJson, printLines, shown, showStatus } from "./terminal.ts";
 
@@ -30,10 +38,12 @@ Examples:
   $ veilwatch semigroup plant.fsm --observation open,close --json`;
 
 export function registerSemigroup(program: Command): void {
-  const command = program
-    .command("semigroup")
-    .description("enumerate all that an attacker can come to know about the start and end of a run")
-    .argument("<files...>", "the model, or its components; - is standard input")
+  const command = modelCommand(
+    program,
+    "semigroup",
+    "enumerate all that an attacker can come to know about the start and end of a run",
+    HELP,
+  )
     .option(
       "--elements [count]",
       `list elements with a shortest word each (default: the first ${DEFAULT_LISTED})`,
@@ -44,10 +54,9 @@ export function registerSemigroup(program: Command): void {
       "show just the element of this observation; '' is the empty one",
       repeated,
     )
-    .option("--time-ms <ms>", "stop after this long", wholeNumber(0, Number.MAX_SAFE_INTEGER))
+    .option("--time-ms <ms>", "stop after this long", milliseconds)
     .option("--memory-mb <mb>", "stop once the tables take this much", wholeNumber(1, 8192), 768)
-    .option("--json", "print one JSON object")
-    .addHelpText("after", HELP);
+    .option("--json", "print one JSON object");
   addInputOptions(command).action(async (files: string[], flags: SemigroupFlags) => {
     const input = await loadInput(files, { ...flags, composed: true });
     const model = compose(input.model, flags);

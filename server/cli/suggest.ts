@@ -21,6 +21,8 @@ import {
   addInputOptions,
   type InputOptions,
   loadDocument,
+  milliseconds,
+  modelCommand,
   repeated,
   requireProperties,
   wholeNumber,
@@ -67,10 +69,7 @@ Examples:
   $ veilwatch suggest plant.fsm --secret s3,s4,s9 --exposed`;
 
 export function registerSuggest(program: Command): void {
-  const command = program
-    .command("suggest")
-    .description("find small changes that repair a leak")
-    .argument("<files...>", "the model, or its components; - is standard input")
+  const command = modelCommand(program, "suggest", "find small changes that repair a leak", HELP)
     .option("--json", "print {repairs: [{edits: [...], ...}], ...}")
     .option("--property <name>", "repair only this property")
     .option("--keep <events>", "events that can be neither hidden nor removed", repeated)
@@ -79,12 +78,11 @@ export function registerSuggest(program: Command): void {
     .option("--remove-uncontrollable", "offer to remove transitions of uncontrollable events too")
     .option("--only <kinds>", `the kinds of edit allowed: ${REPAIR_KINDS.join(",")}`, repeated)
     .option("--limit <count>", "the most repairs for a property (default: 10)", wholeNumber(1, 1000))
-    .option("--time-ms <ms>", "stop searching after this long", wholeNumber(0, Number.MAX_SAFE_INTEGER))
+    .option("--time-ms <ms>", "stop searching after this long", milliseconds)
     .option("-o, --output <file>", "write the mended model")
     .addOption(formatOption())
     .option("--pick <number>", "with -o, which repair of the first leak (default: 1)", wholeNumber(1, 1000))
-    .option("--exposed", "only list every secret that can be exposed")
-    .addHelpText("after", HELP);
+    .option("--exposed", "only list every secret that can be exposed");
   addInputOptions(command).action(suggest);
 }
 

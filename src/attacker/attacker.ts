@@ -1,5 +1,6 @@
 import { hasComponents, type Model, type Property } from "../model/index.ts";
-import { ascending, labelOf } from "../question/index.ts";
+import { ascending } from "../model/sorted.ts";
+import { labelOf } from "../question/index.ts";
 import { MARKER, SILENT } from "../question/labels.ts";
 import { type Meter, OutOfBudget, type Task } from "../work/index.ts";
 import type { Backend, Ends, Estimate, Estimates } from "./estimates.ts";

@@ -14,11 +14,10 @@ import {
   stateId,
   stateName,
 } from "../model/index.ts";
-import { includes } from "../model/sorted.ts";
+import { ascending, includes } from "../model/sorted.ts";
 import {
   type ArcSink,
   allBut,
-  ascending,
   type Block,
   holdsState,
   holdsVertex,

@@ -1,5 +1,7 @@
 import type { PropertyKind } from "../model/index.ts";
-import { ascending } from "../question/index.ts";
+import { grouped } from "../model/lists.ts";
+import { reached, wayTo } from "../model/reach.ts";
+import { ascending } from "../model/sorted.ts";
 
 /** The run may have begun in `from` and be in `to`. It can be secret, nonsecret, both or neither. */
 export interface TrellisPair {
@@ -75,14 +77,14 @@ export function observerChanges(before: ObserverGraph, after: ObserverGraph): Ob
   const isNew = (state: number) => !earlier.has(after.states[state].key);
 
   const added = new Set(after.states.length > 0 && isNew(0) ? [0] : []);
-  const addedTransitions: number[] = [];
+  const unknown = new Set<ObserverTransition>();
   const compared = new Set([...added, ...indexesWhere(after, ({ key }) => earlier.get(key)?.expanded)]);
   // A set's iterator also visits what is added meanwhile.
   for (const state of compared) {
-    for (const at of leaving[state]) {
-      if (known.has(spelled(after, after.transitions[at]))) continue;
-      addedTransitions.push(at);
-      const [, , to] = after.transitions[at];
+    for (const transition of leaving[state]) {
+      if (known.has(spelled(after, transition))) continue;
+      unknown.add(transition);
+      const [, , to] = transition;
       if (!isNew(to)) continue;
       added.add(to);
       compared.add(to);
@@ -92,7 +94,7 @@ export function observerChanges(before: ObserverGraph, after: ObserverGraph): Ob
   return {
     added: ascending([...added]),
     flipped: indexesWhere(after, ({ key, revealing }) => earlier.get(key)?.revealing === !revealing),
-    addedTransitions: ascending(addedTransitions),
+    addedTransitions: after.transitions.flatMap((transition, at) => (unknown.has(transition) ? at : [])),
     removed: after.complete ? [...earlier.keys()].filter((key) => !present.has(key)) : [],
   };
 }
@@ -100,29 +102,23 @@ export function observerChanges(before: ObserverGraph, after: ObserverGraph): Ob
 /** The transitions of a shortest way to a revealing state, among those that are built. */
 export function revealingPath(graph: ObserverGraph): ObserverTransition[] | undefined {
   const leaving = transitionsByState(graph);
-  const entries = new Map<number, ObserverTransition | undefined>();
-  if (graph.states.length > 0) entries.set(0, undefined);
-  for (const [state, last] of entries) {
-    if (graph.states[state].revealing) {
-      const path: ObserverTransition[] = [];
-      for (let step = last; step; step = entries.get(step[0])) path.push(step);
-      return path.reverse();
-    }
-    for (const at of leaving[state]) {
-      const transition = graph.transitions[at];
-      if (!entries.has(transition[2])) entries.set(transition[2], transition);
-    }
-  }
-  return undefined;
+  const parents = reached(graph.states.length > 0 ? [0] : [], (state) =>
+    leaving[state].map(([, , to]) => to),
+  );
+  const [start, ...way] = wayTo(
+    parents,
+    [...parents.keys()].find((state) => graph.states[state].revealing),
+  );
+  if (start === undefined) return undefined;
+  return way.flatMap((state, at) =>
+    leaving[way[at - 1] ?? start].filter(([, , to]) => to === state).slice(0, 1),
+  );
 }
 
-/** For each state, the indexes of the transitions that leave it. */
-export function transitionsByState({ states, transitions }: ObserverGraph): number[][] {
-  const leaving = states.map((): number[] => []);
-  transitions.forEach(([from], at) => {
-    leaving[from].push(at);
-  });
-  return leaving;
+/** For each state, the transitions that leave it. */
+export function transitionsByState({ states, transitions }: ObserverGraph): ObserverTransition[][] {
+  const leaving = grouped(transitions, ([from]) => from);
+  return states.map((_, state) => leaving.get(state) ?? []);
 }
 
 const indexesWhere = ({ states }: ObserverGraph, test: (state: ObserverState) => unknown): number[] =>

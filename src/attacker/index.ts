@@ -5,6 +5,6 @@ export * from "./explicit.ts";
 export * from "./explorer.ts";
 export * from "./graph.ts";
 export * from "./observer.ts";
-export * from "./origins.ts";
+export * from "./recall.ts";
 export * from "./tracked-step.ts";
 export * from "./tracker.ts";

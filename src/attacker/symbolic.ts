@@ -6,11 +6,20 @@ import { NONE } from "../components/diagrams/tables.ts";
 import { Network } from "../components/network.ts";
 import { SymbolicPlant } from "../components/symbolic-plant.ts";
 import { SymbolicSide } from "../components/symbolic-side.ts";
-import { cubeQuestion, type StateProperty } from "../components/terms.ts";
-import { initialSet, joinStates, type Model, type Property, stateName } from "../model/index.ts";
+import { cubeQuestion } from "../components/terms.ts";
+import {
+  hasSteps,
+  initialSet,
+  joinStates,
+  type Model,
+  type Property,
+  type StateProperty,
+  stateName,
+} from "../model/index.ts";
 import { MAX_NAMES } from "../model/names.ts";
+import { ascending } from "../model/sorted.ts";
 import { pairStarts } from "../product/flatten.ts";
-import { ascending, labelOf, type Question } from "../question/index.ts";
+import { labelOf, type Question } from "../question/index.ts";
 import { languageQuestion } from "../question/language.ts";
 import { stepQuestion } from "../question/steps.ts";
 import { type Meter, OutOfBudget, type Task, THRESHOLDS } from "../work/index.ts";
@@ -177,6 +186,5 @@ const EVERY_RUN: StateProperty = { name: "", kind: "current-state", secret: [{}]
 /** The monitor of a property, and the layers in which each side begins and ends; undefined if it needs none. */
 function layersOf(plant: Model, property: Property): Question | undefined {
   if (property.kind === "language") return languageQuestion(plant, [], property.secret, property.nonsecret);
-  const isStep = property.kind === "k-step" || property.kind === "infinite-step";
-  return isStep ? stepQuestion([], GUARDS[0], GUARDS[1], property) : undefined;
+  return hasSteps(property) ? stepQuestion([], GUARDS[0], GUARDS[1], property) : undefined;
 }

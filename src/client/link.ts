@@ -1,4 +1,5 @@
 import { BehaviorSubject } from "rxjs";
+import { attempt } from "../model/errors.ts";
 import { decodeFrame, encodeFrame } from "../protocol/codec.ts";
 import { CLOSE_CODES, messageOf, RequestError } from "../protocol/errors.ts";
 import type { ServerFrame, ServerInfo } from "../protocol/frames.ts";
@@ -146,10 +147,6 @@ export class Link {
 }
 
 function frameOf(bytes: Uint8Array): ServerFrame | undefined {
-  try {
-    const frame = decodeFrame(bytes);
-    return typeof frame === "object" && frame && "type" in frame ? (frame as ServerFrame) : undefined;
-  } catch {
-    return undefined;
-  }
+  const frame = attempt(() => decodeFrame(bytes));
+  return typeof frame === "object" && frame && "type" in frame ? (frame as ServerFrame) : undefined;
 }

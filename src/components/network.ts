@@ -7,7 +7,7 @@ import {
   recordAt,
   withComponents,
 } from "../model/index.ts";
-import { labelOf, labelOfEvent, SILENT } from "../question/index.ts";
+import { labelOf, labelOfEvent, relabelledEvents, SILENT } from "../question/index.ts";
 import { orderLevels, relaxedDepths } from "./order.ts";
 
 /** A component that takes part in an event, and its own id of the event. */
@@ -149,12 +149,6 @@ export class Network {
     });
     return [...this.alphabets[component].filter((event) => !old.delete(event)), ...old];
   }
-}
-
-function relabelledEvents(before: Model, after: Model): number[] {
-  const suspects =
-    before.eventNames === after.eventNames ? changedIds(before.events, after.events) : eventIds(after);
-  return suspects.filter((event) => labelOf(before, event) !== labelOf(after, event));
 }
 
 /** Names, marks and positions do not count. */

@@ -1,5 +1,5 @@
 import { createModel, eventName, freshName, type Transition } from "../model/index.ts";
-import { append } from "../model/lists.ts";
+import { grouped } from "../model/lists.ts";
 import { MARKER, SILENT } from "../question/index.ts";
 import type { Focus, Network } from "./network.ts";
 import type { CubeBlock } from "./terms.ts";
@@ -47,11 +47,7 @@ export function withObserver(
 
 /** The events that the attacker of a focus sees. */
 export function eventsByLabel(network: Network, focus: Focus): Map<number, number[]> {
-  const byLabel = new Map<number, number[]>();
-  for (const event of network.eventsOf(focus)) {
-    const label = network.labelIn(focus, event);
-    append(byLabel, label, event);
-  }
+  const byLabel = grouped(network.eventsOf(focus), (event) => network.labelIn(focus, event));
   byLabel.delete(SILENT);
   return byLabel;
 }

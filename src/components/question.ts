@@ -4,9 +4,13 @@ import {
   createModel,
   eventName,
   freshName,
+  hasSteps,
   isObservable,
+  keep,
   type Model,
+  mapSides,
   type Property,
+  type StateProperty,
   seenName,
   startingAlone,
   type Transition,
@@ -14,7 +18,7 @@ import {
 } from "../model/index.ts";
 import { acceptorsOf } from "../question/language.ts";
 import { type Focus, Network } from "./network.ts";
-import { type CubeQuestion, cubeQuestion, type StateProperty, Terms } from "./terms.ts";
+import { type CubeQuestion, cubeQuestion, Terms } from "./terms.ts";
 
 type LanguageProperty = Extract<Property, { kind: "language" }>;
 
@@ -106,16 +110,10 @@ export const inOrder = (focus: Focus): number[] => [...focus].sort((one, other) 
  * for a twin that is nonsecret throughout where the plant needs it so for a whole period.
  */
 function withoutCounting(property: StateProperty): StateProperty {
-  if (property.kind !== "k-step" && property.kind !== "infinite-step") return property;
-  const { name, secret, nonsecret, variant } = property;
+  if (!hasSteps(property)) return property;
+  const { name, variant } = property;
   const stronger = variant === "separate-type1" ? "joint-type1" : variant;
-  return {
-    name,
-    kind: "infinite-step",
-    ...(stronger && { variant: stronger }),
-    secret,
-    ...(nonsecret && { nonsecret }),
-  };
+  return { name, kind: "infinite-step", ...(stronger && { variant: stronger }), ...mapSides(property, keep) };
 }
 
 /** The two automata of a language property as one component, and the property as pairs of its states. */

@@ -6,16 +6,15 @@ import {
   cubeOf,
   initialSet,
   type Model,
-  type PlantProperty,
   type Product,
+  SIDES,
   type StartSet,
+  type StateProperty,
   startSet,
   startsAreTied,
 } from "../model/index.ts";
 import type { Focus, Network } from "./network.ts";
 import { Ties } from "./ties.ts";
-
-export type StateProperty = Exclude<PlantProperty, { kind: "language" }>;
 
 /** One member of the union that a side of a property is. */
 interface Term {
@@ -147,7 +146,7 @@ export class Terms {
   /** The keys are in ids, since renames can give a name to another state. */
   private byMeaning(): Map<string, Term> {
     const terms = new Map<string, Term>();
-    for (const side of ["secret", "nonsecret"] as const) {
+    for (const side of SIDES) {
       for (const term of this[side]?.terms ?? []) {
         const cubes = term.conditions.map((condition) => [...cubeOf(this.plant, condition)]);
         terms.set(side + JSON.stringify(cubes), term);

@@ -1,4 +1,5 @@
-import { append } from "../model/lists.ts";
+import { append, grouped } from "../model/lists.ts";
+import { reached, wayTo } from "../model/reach.ts";
 import type { Task } from "../work/index.ts";
 
 /** Deterministic, and started in state 0. For each state, the target of each letter that it allows. */
@@ -58,9 +59,7 @@ export function* minimize(automaton: Automaton): Task<Quotient> {
       for (let at = 0; at < arcs.length; at += 2) append(sources, arcs[at], arcs[at + 1]);
     }
     for (const states of sources.values()) {
-      const touched = new Map<number, number[]>();
-      for (const state of states) append(touched, classOf[state], state);
-      for (const [old, inside] of touched) {
+      for (const [old, inside] of grouped(states, (state) => classOf[state])) {
         if (inside.length === classes[old].size) continue;
         let part = new Set(inside);
         for (const state of inside) classes[old].delete(state);
@@ -129,15 +128,8 @@ export function* merge(source: Automaton, colourOf: (state: number) => unknown):
 
 /** Gives a shortest word to each state that can be reached. */
 export function shortestWords(automaton: Automaton): (state: number) => number[] {
-  const steps = new Map<number, { from: number; letter: number } | undefined>([[0, undefined]]);
-  for (const from of steps.keys()) {
-    for (const [letter, target] of automaton[from]) {
-      if (!steps.has(target)) steps.set(target, { from, letter });
-    }
-  }
-  return (state) => {
-    const word: number[] = [];
-    for (let step = steps.get(state); step; step = steps.get(step.from)) word.push(step.letter);
-    return word.reverse();
-  };
+  const parents = reached([0], (state) => automaton[state].values());
+  const letterTo = (state: number) =>
+    [...automaton[parents.get(state) as number]].find(([, to]) => to === state)?.[0] ?? [];
+  return (state) => wayTo(parents, state).slice(1).flatMap(letterTo);
 }

@@ -9,6 +9,7 @@ import {
   linksFrom,
   type Model,
   type ModelDocument,
+  mapSides,
   type Pair,
   type Product,
   type Property,
@@ -172,11 +173,8 @@ function lifted(model: Model, property: Property, copies: ReadonlyMap<number, st
     );
     return { ...original, states: own, transitions: [...moves, ...loops] };
   };
-  const sides = <In, Out>(given: { secret: In; nonsecret?: In }, lift: (side: In) => Out) => ({
-    secret: lift(given.secret),
-    ...(given.nonsecret && { nonsecret: lift(given.nonsecret) }),
-  });
-  if (property.kind === "language") return { ...property, ...sides(property, behaviour) };
-  if (property.kind === "initial-final") return { ...property, ...sides(property, pairs) };
-  return { ...property, ...sides(property, states) };
+
+  if (property.kind === "language") return { ...property, ...mapSides(property, behaviour) };
+  if (property.kind === "initial-final") return { ...property, ...mapSides(property, pairs) };
+  return { ...property, ...mapSides(property, states) };
 }

@@ -5,12 +5,13 @@ import {
   eventId,
   eventName,
   isControllable,
+  keep,
   type Model,
   startsAreTied,
   transact,
   withComponents,
 } from "../model/index.ts";
-import { append } from "../model/lists.ts";
+import { grouped } from "../model/lists.ts";
 import { labelOf, SILENT } from "../question/index.ts";
 import { mentionedFocus } from "./mentions.ts";
 
@@ -33,8 +34,7 @@ export class Subplant {
     const named = (events: number[]) => events.map((event) => eventName(plant, event));
     const own = network.eventsOf(focus);
     const isOwn = new Set(own);
-    const byLabel = new Map<number, number[]>();
-    for (const event of network.eventsOf(network.everyone)) append(byLabel, labelOf(plant, event), event);
+    const byLabel = grouped(network.eventsOf(network.everyone), (event) => labelOf(plant, event));
     const isSeen = (event: number) => labelOf(plant, event) !== SILENT;
     const alike = (event: number) => (isSeen(event) ? (byLabel.get(labelOf(plant, event)) ?? []) : [event]);
     const unclear = own.filter((event) => !isSeen(event) || alike(event).length > 1);
@@ -108,9 +108,7 @@ export class Subplant {
   /** The one with the most to do with what keeps a result for this focus from being exact. */
   private nextComponent(): number {
     const candidates = this.isSeparate ? this.outsiders(this.sharedUncontrollable()) : this.entangled;
-    const counts = new Map<number, number>();
-    for (const component of candidates) counts.set(component, (counts.get(component) ?? 0) + 1);
-    const [most] = [...counts].sort((one, other) => other[1] - one[1]);
+    const [most] = [...grouped(candidates, keep).values()].sort((one, other) => other.length - one.length);
     return most?.[0] ?? this.network.around(this.focus)[0];
   }
 }

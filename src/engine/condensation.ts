@@ -1,12 +1,5 @@
-import {
-  type ArcSink,
-  ascending,
-  type Block,
-  only,
-  type Region,
-  SILENT,
-  verticesIn,
-} from "../question/index.ts";
+import { ascending } from "../model/sorted.ts";
+import { type ArcSink, type Block, only, type Region, SILENT, verticesIn } from "../question/index.ts";
 import { OutOfBudget, type Task } from "../work/index.ts";
 import { StrongComponents } from "./core/arcs.ts";
 import type { Counters } from "./core/search.ts";

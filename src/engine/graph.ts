@@ -7,7 +7,7 @@ import { type Arcs, type ArcTables, labelBit } from "./core/arcs.ts";
 const SLICE = 30_000;
 /** Up to here a loop is quicker than a built-in sort or copy. */
 const FEW_ARCS = 32;
-const VERTEX_RANGE = 2 ** 24;
+export const VERTEX_RANGE = 2 ** 24;
 
 /** The arcs in one direction, with room to change: those of vertex `v` are `start[v]` up to `end[v]`. */
 export class Adjacency implements Arcs {

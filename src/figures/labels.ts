@@ -89,3 +89,6 @@ export const eventsLabel = (events: readonly string[]): Label =>
 /** Short names get circles. One longer name gives all of them boxes, so that a panel has one shape. */
 export const shapeFor = (names: readonly string[]): "circle" | "box" =>
   names.every((name) => name.length <= 4) ? "circle" : "box";
+
+export const classesOf = (flags: Record<string, boolean | undefined>): string[] =>
+  Object.keys(flags).filter((name) => flags[name]);

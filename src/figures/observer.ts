@@ -1,16 +1,17 @@
 import { type ObserverGraph, revealingPath, transitionsByState } from "../attacker/graph.ts";
 import { counted } from "../model/index.ts";
-import { append } from "../model/lists.ts";
+import { grouped } from "../model/lists.ts";
+import { reached } from "../model/reach.ts";
 import { predecessorsIn, proofNote } from "../words/index.ts";
 import { estimateNodes } from "./estimates.ts";
-import { type ExcerptOptions, excerpt, nodeLimit, reached } from "./excerpt.ts";
+import { type ExcerptOptions, excerpt, nodeLimit } from "./excerpt.ts";
 import { type Figure, type FigureEdge, legendOf } from "./figure.ts";
 import { eventsLabel, shown } from "./labels.ts";
 
 /** The observer, with a shortest way to a revealing estimate marked. An excerpt holds that way and the first states. */
 export function observerFigure(graph: ObserverGraph, options: ExcerptOptions = {}): Figure {
   const limit = nodeLimit(options);
-  const leaving = transitionsByState(graph).map((indexes) => indexes.map((at) => graph.transitions[at]));
+  const leaving = transitionsByState(graph);
   const successors = (state: number) => leaving[state].map(([, , to]) => to);
   const path = revealingPath(graph);
   const onPath = path ? [0, ...path.map(([, , to]) => to)] : [];
@@ -31,11 +32,8 @@ export function observerFigure(graph: ObserverGraph, options: ExcerptOptions = {
     continued: !graph.states[state].expanded || successors(state).some((next) => !indexes.has(next)),
   }));
   const edges = kept.flatMap((state, from) => {
-    const arrows = new Map<number, typeof graph.transitions>();
-    for (const transition of leaving[state]) {
-      const to = indexes.get(transition[2]);
-      if (to !== undefined) append(arrows, to, transition);
-    }
+    const drawn = leaving[state].filter(([, , to]) => indexes.has(to));
+    const arrows = grouped(drawn, ([, , to]) => indexes.get(to) as number);
     return [...arrows].map(
       ([to, transitions]): FigureEdge => ({
         from,

@@ -13,6 +13,7 @@ import {
   type Property,
   partsOfState,
   recordAt,
+  SIDES,
   secretOf,
   seenName,
   startIds,
@@ -22,10 +23,11 @@ import {
   transitionsFrom,
 } from "../model/index.ts";
 import { append } from "../model/lists.ts";
+import { reached, wayTo } from "../model/reach.ts";
 import { propertiesNamed } from "../model/subject.ts";
 import type { Witness } from "../question/index.ts";
 import { startsText } from "../words/index.ts";
-import { around, type ExcerptOptions, excerpt, nodeLimit, reached, wayTo } from "./excerpt.ts";
+import { around, type ExcerptOptions, excerpt, nodeLimit } from "./excerpt.ts";
 import { type Figure, type FigureEdge, type FigureNode, legendOf, type Panel } from "./figure.ts";
 import { eventNotes, eventsLabel, eventText, listText, plain, shapeFor, shown } from "./labels.ts";
 import { secretNotes, shadingOf } from "./secrets.ts";
@@ -137,7 +139,7 @@ const noTrace = (): Trace => ({ states: new Set(), steps: new Map() });
 function behaviourSubjects(properties: readonly Property[]): Subject[] {
   return properties.flatMap((property) => {
     if (property.kind !== "language") return [];
-    return (["secret", "nonsecret"] as const).flatMap((side) => {
+    return SIDES.flatMap((side) => {
       const behaviour = property[side];
       if (!behaviour) return [];
       const automaton = createModel(behaviour);

@@ -6,6 +6,7 @@ import {
   ModelError,
   quote,
 } from "../model/index.ts";
+import { append } from "../model/lists.ts";
 import { FormatError, type Warn } from "./errors.ts";
 import { caseName, eventAsWritten } from "./event-cases.ts";
 import { warnOfLookalikes } from "./input/doubts.ts";
@@ -96,11 +97,8 @@ export class Events {
       for (const [event, label] of Object.entries(observedAs)) this.adoptLabel(event, String(label));
     }
     for (const event of this.all) {
-      for (const name of new Set([event, eventAsWritten(event, this.labels.get(event))])) {
-        const cases = this.cases.get(name) ?? [];
-        cases.push(event);
-        this.cases.set(name, cases);
-      }
+      for (const name of new Set([event, eventAsWritten(event, this.labels.get(event))]))
+        append(this.cases, name, event);
     }
     this.omitted = [...new Set(ofDropped)].filter((event) => !this.cases.has(event));
     for (const event of this.omitted) this.cases.set(event, []);

@@ -3,10 +3,9 @@ import {
   type Clauses,
   type Component,
   type Condition,
-  initialIds,
+  initialNames,
   type ModelDocument,
   spell,
-  stateName,
   toDocument,
 } from "../model/index.ts";
 
@@ -70,7 +69,7 @@ export function plantOfComponents(
 
 /** The states that each component may start in, and the starts as conditions unless they are all combinations. */
 function initialStates(components: readonly Component[], starts: GivenStarts) {
-  const own = components.map(({ model }) => initialIds(model).map((id) => stateName(model, id)));
+  const own = components.map(({ model }) => initialNames(model));
   if (!starts) return { initial: own };
   const choices = starts
     .map((start) => components.map(({ name }, at) => new Set(start.get(name) ?? own[at])))

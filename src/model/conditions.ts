@@ -2,6 +2,7 @@
 import type { Condition, Name } from "./document.ts";
 import { ModelError, nearestName, type Path, quote, unknownName } from "./errors.ts";
 import { allStateNames, componentNamed, type Model, stateId } from "./model.ts";
+import { ascending } from "./sorted.ts";
 
 /** The states that a condition allows, for the components that it mentions. */
 export type Clauses = ReadonlyMap<string, readonly string[]>;
@@ -117,11 +118,7 @@ export function cubeOf(plant: Components, condition: Condition): Cube {
   const cube = new Map<number, number[]>();
   for (const [name, states] of clausesOf(condition)) {
     const at = plant.componentIndex.get(name) as number;
-    const ids = new Set(states.map((state) => plant.components[at].model.stateNames.find(state)));
-    cube.set(
-      at,
-      [...ids].sort((one, other) => one - other),
-    );
+    cube.set(at, ascending(states.map((state) => plant.components[at].model.stateNames.find(state))));
   }
   return cube;
 }

@@ -224,7 +224,8 @@ function sortRange(values: Float64Array, start: number, end: number): void {
   }
 }
 
-function namedProperties({ properties = [] }: ModelDocument): Property[] {
+/** Those that the document gives. Throws if two are the same. */
+export function propertyNames({ properties = [] }: ModelDocument): Set<string> {
   const taken = new Set<string>();
   properties.forEach(({ name }, at) => {
     if (name === undefined) return;
@@ -233,7 +234,12 @@ function namedProperties({ properties = [] }: ModelDocument): Property[] {
     }
     taken.add(text(name));
   });
-  return properties.map((property) => {
+  return taken;
+}
+
+function namedProperties(document: ModelDocument): Property[] {
+  const taken = propertyNames(document);
+  return (document.properties ?? []).map((property) => {
     if (property.name !== undefined) return normalizeProperty(property);
     let name: string = property.kind;
     for (let copy = taken.size + 1; taken.has(name); copy++) name = `${property.kind}-${copy}`;

@@ -39,7 +39,10 @@ export interface Behaviour<N = string> {
   readonly marked: readonly N[];
 }
 
-interface Secrets<T> {
+export const SIDES = ["secret", "nonsecret"] as const;
+export type Side = (typeof SIDES)[number];
+
+export interface Secrets<T> {
   readonly secret: T;
   readonly nonsecret?: T;
 }
@@ -60,9 +63,15 @@ export type PropertyBody<N = string, State = N> =
 export type Property = { readonly name: string } & PropertyBody;
 export type PlantProperty = { readonly name: string } & PropertyBody<string, Condition>;
 export type PropertyKind = Property["kind"];
+/** One whose sides list states, conditions or pairs of them. */
+export type StateProperty = Exclude<PlantProperty, { kind: "language" }>;
+/** One entry of such a list. */
+export type SecretItem = Condition | Pair<Condition> | Product<Condition>;
+/** A state or a condition as users write it. */
+export type StateInput = Name | Condition<Name>;
 
 /** A property as users write it. Without a name it is named after its kind. */
-export type PropertyInput = { readonly name?: Name } & PropertyBody<Name, Name | Condition<Name>>;
+export type PropertyInput = { readonly name?: Name } & PropertyBody<Name, StateInput>;
 
 /** One automaton as users write it. */
 export interface AutomatonDocument {

@@ -73,3 +73,12 @@ export function unknownName(path: Path, what: string, name: string, known: Itera
   const offer = nearest === undefined ? `the model has no ${what}` : `did you mean ${quote(nearest)}?`;
   return new ModelError(path, `unknown ${what} ${quote(name)}; ${offer}`);
 }
+
+/** For what is allowed to fail. Gives undefined if it does. */
+export function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}

@@ -12,9 +12,13 @@ export {
   asProduct,
   behaviourStates,
   conditionsOf,
+  hasSteps,
   isProduct,
+  keep,
+  mapSides,
   sameMeaning,
   secretConditions,
+  startConditions,
 } from "./properties.ts";
 export { documentSchema, editSchema, propertySchema } from "./schema.ts";
 export * from "./secret.ts";

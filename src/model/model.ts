@@ -77,6 +77,8 @@ export const stateIds = (model: Model): number[] => idsWhere(model.states, () =>
 export const eventIds = (model: Model): number[] => idsWhere(model.events, () => true);
 export const initialIds = (model: Model): number[] => idsWhere(model.states, (state) => state.initial);
 
+export const initialNames = (model: Model): string[] => initialIds(model).map((id) => stateName(model, id));
+
 /** The name of its initial state, if it has just one. */
 export const onlyStart = (model: Model): string | undefined =>
   model.initialCount === 1 ? stateName(model, initialIds(model)[0]) : undefined;
@@ -164,7 +166,7 @@ function automatonDocument(model: Model): FullAutomaton {
     states: allStateNames(model),
     events: allEventNames(model),
     transitions,
-    initial: initialIds(model).map(named),
+    initial: initialNames(model),
     marked: markedIds(model).map(named),
     ...(positions.length > 0 && { positions }),
   };

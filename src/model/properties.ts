@@ -1,14 +1,18 @@
 import { clausesOf, normalizeCondition, qualify } from "./conditions.ts";
-import type {
-  Behaviour,
-  Condition,
-  Name,
-  Pair,
-  PlantProperty,
-  Product,
-  Property,
-  PropertyInput,
-  Transition,
+import {
+  type Behaviour,
+  type Condition,
+  type Name,
+  type Pair,
+  type PlantProperty,
+  type Product,
+  type Property,
+  type PropertyInput,
+  type Secrets,
+  SIDES,
+  type Side,
+  type StateInput,
+  type Transition,
 } from "./document.ts";
 import type { CheckedEdit } from "./edit.ts";
 import { ModelError, type Path, quote, unknownName } from "./errors.ts";
@@ -27,6 +31,26 @@ export const isProduct = <N>(item: Pair<N> | Product<N>): item is Product<N> => 
 
 export const asProduct = <N>(entry: Pair<N> | Product<N>): Product<N> =>
   isProduct(entry) ? entry : { from: [entry[0]], to: [entry[1]] };
+
+/** Whether it is of K-step or infinite-step opacity. */
+export const hasSteps = <P extends PlantProperty>(
+  property: P,
+): property is Extract<P, { kind: `${string}-step` }> => property.kind.endsWith("-step");
+
+/** The secret, and the nonsecret side if it is given, each passed through a function. */
+export const mapSides = <In, Out>(
+  { secret, nonsecret }: Secrets<In>,
+  each: (given: In, side: Side) => Out,
+): Secrets<Out> => ({
+  secret: each(secret, "secret"),
+  ...(nonsecret !== undefined && { nonsecret: each(nonsecret, "nonsecret") }),
+});
+
+/** The conditions that the property's pairs start in, on both sides. */
+export const startConditions = (property: PlantProperty): Condition[] =>
+  property.kind === "initial-final"
+    ? [...property.secret, ...(property.nonsecret ?? [])].flatMap((pair) => asProduct(pair).from)
+    : [];
 
 /** The states or conditions that a secret names. Of pairs, those at one end. */
 export function secretConditions(
@@ -51,8 +75,6 @@ export function conditionsOf(property: PlantProperty): Condition[] {
 export type Renaming<T> = (name: T) => T | undefined;
 export const keep = <T>(name: T): T => name;
 
-type StateInput = Name | Condition<Name>;
-
 /** A copy of a property in which every state, condition and event has passed through a renaming. */
 export function renameInProperty(
   property: PropertyInput,
@@ -60,10 +82,7 @@ export function renameInProperty(
   event: Renaming<string>,
 ): Property {
   const name = String(property.name ?? property.kind);
-  const sides = <In, Out>(given: { secret: In; nonsecret?: In }, copy: (side: In) => Out) => ({
-    secret: copy(given.secret),
-    ...(given.nonsecret !== undefined && { nonsecret: copy(given.nonsecret) }),
-  });
+
   // The type `Property` leaves out that the conditions of a plant may be objects.
   const one = (item: StateInput) => state(normalizeCondition(item)) as string | undefined;
   const states = (list: readonly StateInput[]) => list.map(one).filter(isPresent);
@@ -79,13 +98,13 @@ export function renameInProperty(
 
   if (property.kind === "initial-final") {
     const reachableIn = property.reachableIn?.map(String);
-    return { name, kind: property.kind, ...(reachableIn && { reachableIn }), ...sides(property, pairs) };
+    return { name, kind: property.kind, ...(reachableIn && { reachableIn }), ...mapSides(property, pairs) };
   }
   if (property.kind === "language") {
-    return { name, kind: property.kind, ...sides(property, (side) => renameEvents(side, event)) };
+    return { name, kind: property.kind, ...mapSides(property, (side) => renameEvents(side, event)) };
   }
   const variant = "variant" in property && property.variant ? { variant: property.variant } : {};
-  const body = { ...variant, ...sides(property, states) };
+  const body = { ...variant, ...mapSides(property, states) };
   return property.kind === "k-step"
     ? { name, kind: property.kind, k: property.k, ...body }
     : { name, kind: property.kind, ...body };
@@ -121,7 +140,7 @@ export function followStateRename(property: Property, state: string, name: strin
     return from === entry.from && to === entry.to ? entry : { from, to };
   };
   let renamed = property;
-  for (const side of ["secret", "nonsecret"] as const) {
+  for (const side of SIDES) {
     const entries = property[side] ?? [];
     let copy: unknown[] | undefined;
     for (let at = 0; at < entries.length; at++) {
@@ -233,7 +252,7 @@ export function checkedProperty(model: Model, property: Property, path: Path): P
   };
   const given: PlantProperty = property;
   checkComponents(model, reachableInOf(given), [...path, "reachableIn"]);
-  for (const side of ["secret", "nonsecret"] as const) {
+  for (const side of SIDES) {
     if (given.kind === "language") {
       const behaviour = given[side];
       if (behaviour) checkBehaviour(model, behaviour, [...path, side]);

@@ -11,7 +11,8 @@ import {
 import type { Condition, PlantProperty } from "./document.ts";
 import { unknownName } from "./errors.ts";
 import { allStateNames, componentsOf, hasComponents, initialIds, type Model, stateId } from "./model.ts";
-import { asProduct, secretConditions } from "./properties.ts";
+import { secretConditions, startConditions } from "./properties.ts";
+import { ascending } from "./sorted.ts";
 
 /** Of a pair, its start or its end. Any other secret is the same at both. */
 export const ENDS = ["from", "to"] as const;
@@ -98,16 +99,11 @@ export function startIds(
   properties: readonly PlantProperty[],
   component = componentsOf(model)[0],
 ): number[] {
-  const pairs = properties.flatMap((one) =>
-    one.kind === "initial-final" ? [...one.secret, ...(one.nonsecret ?? [])] : [],
-  );
-  const named = pairs
-    .flatMap((pair) => asProduct(pair).from)
+  const named = properties
+    .flatMap(startConditions)
     .flatMap((start) => clausesIn(model, start).get(component.name) ?? []);
   const own = component.model;
-  return [...new Set([...initialIds(own), ...named.map((name) => own.stateNames.find(name))])].sort(
-    (one, other) => one - other,
-  );
+  return ascending([...initialIds(own), ...named.map((name) => own.stateNames.find(name))]);
 }
 
 /** A state or a condition as a user types it; undefined if it names none. */

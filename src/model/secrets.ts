@@ -1,9 +1,10 @@
-import { type Clauses, clausesOf, spell } from "./conditions.ts";
-import type { Condition, Pair, PlantProperty, Product, Property } from "./document.ts";
+import { clausesOf, spell } from "./conditions.ts";
+import type { Condition, Pair, Product, Property, StateProperty } from "./document.ts";
+import { type Entry, everyEntry, subtract } from "./entries.ts";
 import { ModelError } from "./errors.ts";
-import { allStateNames, componentNamed, initialIds, type Model, stateName } from "./model.ts";
+import { without } from "./lists.ts";
+import { allStateNames, initialNames, type Model } from "./model.ts";
 import { asProduct, isProduct } from "./properties.ts";
-import { initialConditions, startsAreTied } from "./starts.ts";
 
 type Pairs = readonly (Pair | Product)[];
 
@@ -69,11 +70,6 @@ function pairsWith(pairs: Pairs, pair: Pair, member: boolean): Pairs | undefined
   return pairs.flatMap((entry) => withoutPair(entry, pair));
 }
 
-function without(names: readonly string[], unwanted: readonly string[]): string[] {
-  const dropped = new Set(unwanted);
-  return names.filter((name) => !dropped.has(name));
-}
-
 function holdsPair(entry: Pair | Product, pair: Pair): boolean {
   return isProduct(entry)
     ? entry.from.includes(pair[0]) && entry.to.includes(pair[1])
@@ -94,7 +90,7 @@ function withoutPair(entry: Pair | Product, pair: Pair): Pairs {
 function otherPairs(model: Model, secret: Pairs): Pairs {
   const states = allStateNames(model);
   const products = secret.map(asProduct);
-  const initial = initialIds(model).map((id) => stateName(model, id));
+  const initial = initialNames(model);
   const innocent = without(
     initial,
     products.flatMap(({ from }) => from),
@@ -109,19 +105,25 @@ function otherPairs(model: Model, secret: Pairs): Pairs {
 /** An entry of a plant's property: one condition, or those of a start and an end. */
 type Ends = readonly Condition[];
 
+const spelled = (entry: Entry): Ends => entry.map((clauses) => spell(clauses));
+
 const MAX_SPELLED_OUT = 10_000;
 
 /** Taking out a listed condition leaves the others whole; any other is subtracted from all that overlap it. */
 function withCondition(plant: Model, property: Property, { side, item, member }: Membership): Property {
-  const given = property as Exclude<PlantProperty, { kind: "language" }>;
-  const entriesOf = (key: Membership["side"]): Ends[] | undefined =>
+  const given = property as StateProperty;
+  const listedOn = (key: Membership["side"]): Ends[] | undefined =>
     given.kind === "initial-final"
       ? given[key]
           ?.map(asProduct)
           .flatMap(({ from, to }) => from.flatMap((start) => to.map((end) => [start, end])))
       : given[key]?.map((condition) => [condition]);
   const subtractFromAll = (entries: Ends[], unwanted: Ends) => {
-    const rest = entries.flatMap((entry) => subtract(plant, entry, unwanted, !startsAreTied(plant, [given])));
+    const rest = entries.flatMap((entry) => {
+      const own = entry.map(clausesOf);
+      const parts = subtract(plant, given, own, unwanted.map(clausesOf));
+      return parts[0] === own ? [entry] : parts.map(spelled);
+    });
     if (rest.length <= Math.max(entries.length, MAX_SPELLED_OUT)) return rest;
     throw new ModelError(
       ["item"],
@@ -130,15 +132,14 @@ function withCondition(plant: Model, property: Property, { side, item, member }:
   };
   const ends: Ends = [item].flat();
   const everything = (): Ends[] => {
-    if (ends.length === 1) return [[{}]];
-    const initial = initialConditions(plant, given);
-    if (initial) return initial.map((start) => [start, {}]);
+    const all = everyEntry(plant, given);
+    if (all) return all.map(spelled);
     throw new ModelError(
       ["item"],
       "no conditions can list the pairs from the initial states; use setProperty",
     );
   };
-  const entries = entriesOf(side) ?? (entriesOf("secret") ?? []).reduce(subtractFromAll, everything());
+  const entries = listedOn(side) ?? (listedOn("secret") ?? []).reduce(subtractFromAll, everything());
   const key = keyOf(ends);
   const others = entries.filter((entry) => keyOf(entry) !== key);
   const listed = others.length < entries.length;
@@ -153,25 +154,3 @@ const keyOf = (ends: Ends): string =>
   JSON.stringify(
     ends.map((end) => [...clausesOf(end)].map(([name, states]) => [name, states.toSorted()]).sort()),
   );
-
-function subtract(plant: Model, entry: Ends, unwanted: Ends, startsInInitial: boolean): Ends[] {
-  const [rest, other] = [entry.map(clausesOf), unwanted.map(clausesOf)];
-  const parts: Clauses[][] = [];
-  for (let end = 0; end < rest.length; end++) {
-    for (const name of new Set([...other[end].keys(), ...rest[end].keys()])) {
-      const model = componentNamed(plant, name)?.model;
-      if (!model) return [entry];
-      const isInitial = startsInInitial && end === 0 && rest.length === 2;
-      const unmentioned = isInitial
-        ? initialIds(model).map((id) => stateName(model, id))
-        : allStateNames(model);
-      const states = rest[end].get(name) ?? unmentioned;
-      const outside = without(states, other[end].get(name) ?? unmentioned);
-      if (outside.length === states.length) return [entry];
-      if (outside.length === 0) continue;
-      parts.push(rest.with(end, new Map(rest[end]).set(name, outside)));
-      rest[end] = new Map(rest[end]).set(name, without(states, outside));
-    }
-  }
-  return parts.map((part) => part.map((clauses) => spell(clauses)));
-}

@@ -2,7 +2,7 @@
 import { type Cube, clausesOf, cubeOf, normalizeCondition, qualify, spell } from "./conditions.ts";
 import type { Condition, Name, PlantProperty, Property, Starts } from "./document.ts";
 import { ModelError, type Path, unknownName } from "./errors.ts";
-import { hasComponents, initialIds, type Model, stateName } from "./model.ts";
+import { hasComponents, initialIds, initialNames, type Model } from "./model.ts";
 
 /** What some components reach from the seeds while the others stand still, for one set of `movers` after another. */
 export interface Reach {
@@ -76,9 +76,7 @@ export function initialConditions(plant: Model, property: PlantProperty): readon
   if (pairsStartInitial(plant, property)) return [{}];
   const { from, reachableIn }: Starts = plant.starts ?? { from: [{}] };
   if (reachableIn) return undefined;
-  const usual = plant.components.map(
-    ({ name, model }) => [name, initialIds(model).map((id) => stateName(model, id))] as const,
-  );
+  const usual = plant.components.map(({ name, model }) => [name, initialNames(model)] as const);
   return from.map((condition) => spell(new Map([...usual, ...clausesOf(condition)])));
 }
 

@@ -1,6 +1,7 @@
 import type { Focus } from "../components/network.ts";
 import type { PlantQuestion } from "../components/question.ts";
 import type { SolverOptions } from "../engine/solver.ts";
+import { hasSteps } from "../model/index.ts";
 import { easiestToLift, Meter, PlantCounters, type Shortage, shortageOf, THRESHOLDS } from "../work/index.ts";
 import type { Task } from "../work/task.ts";
 import { ComposedFocus, decideByObserver, type FocusProof, type Leak, type Outcome } from "./methods.ts";
@@ -207,7 +208,7 @@ export class PlantSearch {
     }
     // A step notion counts periods, which the observer of a focus cannot. Of all components, it is the whole job again.
     const hasNoUse =
-      question.property.kind.endsWith("step") ||
+      hasSteps(question.property) ||
       (whole && question.terms.ties && seed.length === question.network.alphabets.length);
     if (this.methods.includes("focus-diagrams") && !hasNoUse) {
       const widened = (focus: Focus) => {

@@ -10,6 +10,7 @@ import type {
   Property,
   Transition,
 } from "../model/document.ts";
+import { mapSides, startConditions } from "../model/index.ts";
 import { allEventNames, eventFlags, initialIds, type Model } from "../model/model.ts";
 import { recordAt } from "../model/pages.ts";
 import { asProduct, conditionsOf } from "../model/properties.ts";
@@ -37,11 +38,8 @@ export interface FoundStarts {
 }
 
 /** Where the pairs of a property start. */
-export function pairStarts(plant: Model, property: PlantProperty): StartSet {
-  const pairs = property.kind === "initial-final" ? [...property.secret, ...(property.nonsecret ?? [])] : [];
-  const conditions = pairs.flatMap((entry) => asProduct(entry).from);
-  return startSet(plant, conditions, reachableInOf(property));
-}
+export const pairStarts = (plant: Model, property: PlantProperty): StartSet =>
+  startSet(plant, startConditions(property), reachableInOf(property));
 
 /** Adds the initial states, and then those that pairs start in. It yields after each state that it expands. */
 export function* addStarts(plant: Model, space: StateSpace): Task<FoundStarts> {
@@ -109,7 +107,7 @@ export function expandProperty(
   const cubesOf = (conditions: readonly Condition[]) => conditions.map((item) => cubeOf(plant, item));
   const states = (conditions: readonly Condition[]) => meeting(cubesOf(conditions)).map(nameOf);
   if (property.kind === "language") return structuredClone(property);
-  if (property.kind !== "initial-final") return withSides(property, states);
+  if (property.kind !== "initial-final") return { ...property, ...mapSides(property, states) } as Property;
 
   const among = reachable.get(property);
   const atStart = (cube: Cube): Cube =>
@@ -122,16 +120,5 @@ export function expandProperty(
       return from.length === 1 && to.length === 1 ? [from[0], to[0]] : { from, to };
     });
   const { reachableIn: _, ...flat } = property;
-  return withSides(flat, pairs);
-}
-
-function withSides<In, Out, Rest>(
-  { secret, nonsecret, ...rest }: Rest & { readonly secret: In; readonly nonsecret?: In },
-  expand: (side: In) => Out,
-): Property {
-  return {
-    ...rest,
-    secret: expand(secret),
-    ...(nonsecret && { nonsecret: expand(nonsecret) }),
-  } as unknown as Property;
+  return { ...flat, ...mapSides(flat, pairs) } as Property;
 }

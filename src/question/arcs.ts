@@ -67,7 +67,9 @@ export function arcChanges(
   maxBytes = Number.POSITIVE_INFINITY,
 ): ArcChanges {
   const changes: ArcChanges = { added: [], removed: [] };
-  const relabelled = relabelledEvents(before.model, after.model);
+  const relabelled = relabelledEvents(before.model, after.model).filter(
+    (event) => recordAt(before.model.events, event) && recordAt(after.model.events, event),
+  );
   const compared = before.monitor === after.monitor ? touched : statesToCompare(before, after, touched);
   const checkSize = () => {
     if (8 * (changes.added.length + changes.removed.length) > maxBytes) throw new OutOfBudget();
@@ -116,16 +118,11 @@ function relabel(
   }
 }
 
-function relabelledEvents(before: Model, after: Model): number[] {
+export function relabelledEvents(before: Model, after: Model): number[] {
   // A rename can make an event look like another.
   const suspects =
     before.eventNames === after.eventNames ? changedIds(before.events, after.events) : eventIds(after);
-  return suspects.filter(
-    (event) =>
-      recordAt(before.events, event) &&
-      recordAt(after.events, event) &&
-      labelOf(before, event) !== labelOf(after, event),
-  );
+  return suspects.filter((event) => labelOf(before, event) !== labelOf(after, event));
 }
 
 function compareLinks(before: Model, { model, monitor }: View, state: number, changes: ArcChanges): void {

@@ -1,10 +1,11 @@
 import { type Behaviour, behaviourStates, type Model } from "../model/index.ts";
 import { append } from "../model/lists.ts";
+import { ascending } from "../model/sorted.ts";
 import { OutOfBudget } from "../work/index.ts";
 import { MAX_COMPLEMENT_STATES } from "../work/limits.ts";
 import { LayeredMonitor } from "./monitor.ts";
 import type { Block, LayerMove, Question } from "./question.ts";
-import { allBut, ascending, only } from "./regions.ts";
+import { allBut, only } from "./regions.ts";
 
 /** A behaviour in numbers. */
 interface Acceptor {

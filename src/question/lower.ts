@@ -1,8 +1,9 @@
 import { hasComponents, initialIds, type Model, type Property } from "../model/index.ts";
+import { ascending } from "../model/sorted.ts";
 import { languageQuestion } from "./language.ts";
 import { otherPairBlocks, pairBlocks } from "./pairs.ts";
 import { PLAIN, type Question } from "./question.ts";
-import { allBut, ascending, holdsState, only } from "./regions.ts";
+import { allBut, holdsState, only } from "./regions.ts";
 import { stepQuestion } from "./steps.ts";
 
 /**

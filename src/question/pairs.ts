@@ -1,7 +1,8 @@
 import { initialIds, isProduct, type Model, type Pair, type Product } from "../model/index.ts";
 import { append } from "../model/lists.ts";
+import { ascending } from "../model/sorted.ts";
 import type { Block } from "./question.ts";
-import { allBut, ascending, includes, only } from "./regions.ts";
+import { allBut, includes, only } from "./regions.ts";
 
 /** Products of state ids: entry `i` is `ends[0][i]` by `ends[1][i]`, a lone id standing for itself. */
 type Ends = (number | number[])[];

@@ -17,16 +17,6 @@ export const allBut = (states: readonly number[], layers: readonly number[] = FI
   except: true,
 });
 
-/** The distinct values, ascending. */
-export function ascending(values: readonly number[]): number[] {
-  if (values.length < 2) return values.slice();
-  const distinct: number[] = [];
-  for (const value of new Int32Array(values).sort()) {
-    if (value !== distinct[distinct.length - 1]) distinct.push(value);
-  }
-  return distinct;
-}
-
 export const holdsState = (region: Region, state: number): boolean =>
   includes(region.states, state) !== region.except;
 

@@ -2,7 +2,7 @@
  * A proof's positions name blocks by their index, so a revised question should leave each block where it was. Any
  * placement is sound, since the proof is checked against the new starts and targets; a good one saves work.
  */
-import { type Model, type Property, recordAt } from "../model/index.ts";
+import { type Model, type Property, recordAt, SIDES } from "../model/index.ts";
 import { membershipChange } from "../model/secrets.ts";
 import { placeIn } from "../model/sorted.ts";
 import type { Block, Question, Region } from "./question.ts";
@@ -59,7 +59,7 @@ export function withChangedMember(
   const [start, end] = [item].flat().map((name) => model.stateNames.find(name as string));
   const revised = { ...question };
   if (after.kind === "current-state") {
-    for (const changed of after.nonsecret ? [side] : (["secret", "nonsecret"] as const))
+    for (const changed of after.nonsecret ? [side] : SIDES)
       revised[changed] = question[changed].map(({ from, to }) => ({ from, to: toggled(to, start) }));
     return revised;
   }

@@ -39,9 +39,7 @@ export class Spans {
   blocksByStart(blocks: readonly Block[]): Map<number, number[]> {
     const blocksAt = new Map<number, number[]>();
     blocks.forEach(({ from }, block) => {
-      for (const start of this.verticesOf(from)) {
-        append(blocksAt, start, block);
-      }
+      for (const start of this.verticesOf(from)) append(blocksAt, start, block);
     });
     return blocksAt;
   }

@@ -1,5 +1,6 @@
 import {
   eventName,
+  hasSteps,
   linkEvent,
   linkState,
   linksFrom,
@@ -23,8 +24,7 @@ export function toWitness(view: View, property: Property, { vertices, labels }: 
   const named = (at: number) => stateName(model, Math.floor(vertices[at] / monitor.layers));
   const observation: string[] = [];
   const run: Transition[] = [];
-  const secrets =
-    property.kind === "k-step" || property.kind === "infinite-step" ? property.secret : undefined;
+  const secrets = hasSteps(property) ? property.secret : undefined;
   let exposed: { step: number; state: string } | undefined;
   let marked = false;
   labels.forEach((label, at) => {

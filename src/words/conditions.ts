@@ -5,16 +5,13 @@ import {
   type Condition,
   clausesOf,
   type Model,
-  type Pair,
   type PlantProperty,
   type Product,
   quote,
+  type SecretItem,
   splitState,
 } from "../model/index.ts";
 import { firstOf, listed, type Show } from "./phrases.ts";
-
-/** One entry of a property's list: a state or a condition, or a pair of them. */
-export type SecretItem = Condition | Pair<Condition> | Product<Condition>;
 
 const NAMES_SHOWN = 6;
 

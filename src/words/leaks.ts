@@ -4,6 +4,7 @@ import {
   componentsOf,
   counted,
   ENDS,
+  hasSteps,
   type Model,
   type PlantProperty,
   pairsStartInitial,
@@ -45,8 +46,7 @@ const CLAIMS: Record<ReturnType<typeof kindOrVariant>, [secret: string, ruledOut
 export function kindOrVariant(
   property: PlantProperty,
 ): Exclude<PlantProperty["kind"], `${string}-step`> | Variant {
-  const isStep = property.kind === "k-step" || property.kind === "infinite-step";
-  return isStep ? (property.variant ?? "separate-type2") : property.kind;
+  return hasSteps(property) ? (property.variant ?? "separate-type2") : property.kind;
 }
 
 /**

@@ -1,4 +1,3 @@
-import { reached } from "../../../src/figures/excerpt.ts";
 import {
   loadGraphviz,
   POINTS_PER_INCH,
@@ -6,6 +5,7 @@ import {
   runGraphviz,
   type Spline,
 } from "../../../src/figures/layout/graphviz.ts";
+import { reached } from "../../../src/model/reach.ts";
 import { boundsOf, cheapest, type Point, rounded, type Size, scaleToFit } from "./geometry.ts";
 
 export interface LayoutInput {

@@ -29,7 +29,7 @@ interface Arrangement {
 const FEW = 2;
 const ROOM = 56;
 const LABEL_SLACK = 14;
-export const NOWHERE: Places = new Map();
+export const NO_PLACES: Places = new Map();
 
 export function arrange({ nodes, edges }: Scene, frame: Size): Observable<Arrangement> {
   const index = new Map(nodes.map(({ id }, at) => [id, at]));
@@ -88,7 +88,7 @@ interface Options {
 /** Gives a scene its places. While Graphviz is at work, the picture before stays. */
 export function usePicture<Node extends SceneNode>(
   scene: Scene<Node>,
-  { frame, fixed = NOWHERE, fluid }: Options,
+  { frame, fixed = NO_PLACES, fluid }: Options,
 ) {
   const kept = useRef({
     /** Also of nodes no longer drawn, so that one brought back by undo returns to its place. */

@@ -1,5 +1,5 @@
 import { wrapped } from "../../../src/figures/labels.ts";
-import { append } from "../../../src/model/lists.ts";
+import { grouped } from "../../../src/model/lists.ts";
 import type { Box, Point, Size } from "./geometry.ts";
 
 export const LINE_HEIGHT = 16;
@@ -41,9 +41,6 @@ export interface Picture<Node extends SceneNode = SceneNode> {
   bounds: Box;
 }
 
-export const classesOf = (flags: Record<string, boolean | undefined>): string[] =>
-  Object.keys(flags).filter((name) => flags[name]);
-
 export const keyOf = (...names: readonly string[]): string => JSON.stringify(names);
 
 let ruler: CanvasRenderingContext2D | undefined;
@@ -68,11 +65,8 @@ export interface EdgeWord extends Word {
   to: string;
 }
 
-export function edgesOf(steps: readonly EdgeWord[]): SceneEdge[] {
-  const groups = new Map<string, EdgeWord[]>();
-  for (const step of steps) append(groups, keyOf(step.from, step.to), step);
-  return [...groups.values()].map(edgeOf);
-}
+export const edgesOf = (steps: readonly EdgeWord[]): SceneEdge[] =>
+  [...grouped(steps, ({ from, to }) => keyOf(from, to)).values()].map(edgeOf);
 
 /** An edge whose words are set in a few short lines. Those with classes are the last to be left out. */
 function edgeOf(words: EdgeWord[]): SceneEdge {

@@ -28,13 +28,7 @@ export function FilteredList<T>({ what, items, text, id = text, children }: Prop
   return (
     <div class="stack">
       {(items.length > FILTER_FROM || filter !== "") && (
-        <input
-          type="search"
-          aria-label={`Filter ${what}`}
-          placeholder={`Filter ${figure(items.length)} ${what}`}
-          value={filter}
-          onInput={(event) => setFilter(event.currentTarget.value)}
-        />
+        <Filter what={what} count={items.length} value={filter} onChange={setFilter} />
       )}
       <ul class="rows" aria-label={what}>
         {matches.slice(0, MAX_ROWS).map((item) => (
@@ -48,3 +42,18 @@ export function FilteredList<T>({ what, items, text, id = text, children }: Prop
     </div>
   );
 }
+
+export const Filter = (props: {
+  what: string;
+  count: number;
+  value: string;
+  onChange(text: string): void;
+}) => (
+  <input
+    type="search"
+    aria-label={`Filter ${props.what}`}
+    placeholder={`Filter ${figure(props.count)} ${props.what}`}
+    value={props.value}
+    onInput={(event) => props.onChange(event.currentTarget.value)}
+  />
+);

@@ -2,18 +2,21 @@ import { useMemo } from "preact/hooks";
 import { supervisedIn } from "../../../src/enforcement/result.ts";
 import {
   hasComponents,
+  hasSteps,
   type Model,
   onlyStart,
   type PlantProperty,
   type PropertyKind,
+  type SecretItem,
+  type Side,
   VARIANTS,
   type Variant,
 } from "../../../src/model/index.ts";
-import { itemText, type SecretItem } from "../../../src/words/index.ts";
+import { itemText } from "../../../src/words/index.ts";
 import { InlineForm, NameField, Toggle } from "../common/fields.tsx";
 import { FilteredList } from "../common/filtered-list.tsx";
 import { label } from "../common/text.tsx";
-import { changedMeanwhile, type Side, stateSpellings } from "../model/automata.ts";
+import { changedMeanwhile, stateSpellings } from "../model/automata.ts";
 import {
   asKind,
   EMPTY_BEHAVIOUR,
@@ -114,7 +117,7 @@ function Options({ property }: { property: PlantProperty }) {
           />
         </>
       )}
-      {(property.kind === "k-step" || property.kind === "infinite-step") && (
+      {hasSteps(property) && (
         <>
           <span class="muted">Variant</span>
           <select

@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import { type ModelSummary, RequestError } from "../../../src/client/index.ts";
 import { Badge, standingOf } from "../common/badge.tsx";
 import { InlineForm, NameField } from "../common/fields.tsx";
+import { Filter } from "../common/filtered-list.tsx";
 import { counted, figure, label, Name } from "../common/text.tsx";
 import { freeName, OpenButton } from "../files/drop-zone.tsx";
 import { addressOf } from "../shell/address.ts";
@@ -42,12 +43,7 @@ export function Home() {
           </p>
         </div>
         {(models.length > FILTER_FROM || filter !== "") && (
-          <input
-            type="search"
-            aria-label="Filter models"
-            placeholder="Filter models"
-            onInput={(event) => setFilter(event.currentTarget.value)}
-          />
+          <Filter what="models" count={models.length} value={filter} onChange={setFilter} />
         )}
         {mayWrite && (
           <fieldset class="actions" disabled={!online}>

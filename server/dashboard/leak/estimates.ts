@@ -3,21 +3,17 @@
 import {
   Attacker,
   ImpossibleEvent,
-  Retraced,
+  type Known,
   RunTracker,
-  type StatesKnown,
-  statesKnown,
+  recalling,
   type TrackedStep,
 } from "../../../src/attacker/index.ts";
 import type { Model } from "../../../src/model/index.ts";
-import { labelSeenAs } from "../../../src/question/index.ts";
 import { MAX_LISTED } from "../../../src/words/index.ts";
-import { finish, Meter, type Task } from "../../../src/work/index.ts";
-import { NOWHERE } from "../canvas/placement.ts";
+import { finish, Meter } from "../../../src/work/index.ts";
 
 /** For each request. */
 export const TIME_MS = 20_000;
-const SOME = 100;
 
 interface RecallRequest {
   property: string | undefined;
@@ -26,39 +22,16 @@ interface RecallRequest {
   moment: number | undefined;
 }
 
-/** What the attacker thinks possible now, and at an earlier moment. */
-export interface Known {
-  now?: StatesKnown;
-  past?: StatesKnown;
-}
-
 const meter = new Meter();
 /** Kept, since it remembers its steps, and the user goes to and fro along one observation. */
 let attacker: Attacker | undefined;
 
-/** Where the attacker thinks the plant is after the observation, and where it was at the moment. */
-export const recall = (request: RecallRequest, model: Model): Known =>
-  finish(recalling(request, model), meter.allow({ timeMs: TIME_MS }));
-
-function* recalling({ property: name, observation, moment }: RecallRequest, model: Model): Task<Known> {
-  if (attacker?.states.model !== model) attacker = yield* Attacker.of(model, [], meter, MAX_LISTED);
+export function recall({ property, observation, moment }: RecallRequest, model: Model): Known {
+  meter.allow({ timeMs: TIME_MS });
+  if (attacker?.states.model !== model) attacker = finish(Attacker.of(model, [], meter, MAX_LISTED), meter);
   const { states } = attacker;
-  const properties = model.properties.filter((property) => property.name === name);
-  const starts = yield* states.startsOf(properties);
-  const labels = observation.map((seen) => labelSeenAs(model, seen));
-  const estimates = yield* meter.holding(
-    states,
-    states.compute(() => states.forward.along(states.forward.close(starts), labels)),
-  );
-  const now = yield* statesKnown(states, estimates[labels.length] ?? NOWHERE, SOME);
-  if (moment === undefined || now.size === 0) return { now };
-  const past = new Retraced(
-    states,
-    properties[0].kind.startsWith("initial") ? starts : estimates[moment],
-    estimates[moment],
-  );
-  for (let at = moment; at < labels.length; at++) yield* past.step(estimates[at + 1], labels[at]);
-  return { now, past: yield* statesKnown(states, yield* meter.holding(states, past.states()), SOME) };
+  const properties = model.properties.filter(({ name }) => name === property);
+  return finish(meter.holding(states, recalling(states, properties, observation, moment)), meter);
 }
 
 /** Kept, because a run mostly grows by one event, and the tracker of a large plant is slow to start. */

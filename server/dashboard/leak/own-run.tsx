@@ -4,9 +4,10 @@ import type { TrackedStep } from "../../../src/attacker/index.ts";
 import { type Model, type PlantProperty, seenName } from "../../../src/model/index.ts";
 import { describeKnowledge, leaksWholeSecret } from "../../../src/words/leaks.ts";
 import { background } from "../background/background.ts";
+import { Filter } from "../common/filtered-list.tsx";
 import { useLatest } from "../common/hooks.ts";
 import { Icon, IconButton } from "../common/icon.tsx";
-import { figure, label, Name } from "../common/text.tsx";
+import { label, Name } from "../common/text.tsx";
 import { useWorkbench } from "../model/workbench.ts";
 import { Estimates } from "./leak.tsx";
 import { type Trace, useKnown } from "./replay.ts";
@@ -111,13 +112,7 @@ export function OwnRun({ events, setEvents, step: present, error, trace }: Retur
           {step?.enabled.length === 0 ? "Nothing can happen next" : "What happens next?"}
         </h3>
         {step && step.enabled.length > FILTER_FROM && (
-          <input
-            type="search"
-            aria-label="Filter next events"
-            placeholder={`Filter ${figure(step.enabled.length)} events`}
-            value={filter}
-            onInput={(event) => setFilter(event.currentTarget.value)}
-          />
+          <Filter what="next events" count={step.enabled.length} value={filter} onChange={setFilter} />
         )}
         <fieldset class="chips observation" aria-label="Next events">
           {choices.slice(0, FILTER_FROM).map((event) => {

@@ -1,10 +1,10 @@
 import { useMemo, useState } from "preact/hooks";
 import { EMPTY } from "rxjs";
+import type { Known } from "../../../src/attacker/index.ts";
 import { type Model, type PlantProperty, seenName, type Transition } from "../../../src/model/index.ts";
 import type { Witness } from "../../../src/question/index.ts";
 import { background } from "../background/background.ts";
 import { useLatest } from "../common/hooks.ts";
-import type { Known } from "./estimates.ts";
 
 /** A run that the drawings follow: a leak's, or the user's own. */
 export interface Trace extends Known {

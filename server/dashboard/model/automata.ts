@@ -9,6 +9,8 @@ import {
   type Model,
   type ModelDocument,
   type PlantProperty,
+  SIDES,
+  type Side,
   secretOf,
   spell,
   stateId,
@@ -17,9 +19,6 @@ import {
 import { keyOf } from "../canvas/scene.ts";
 import { label } from "../common/text.tsx";
 import type { Change } from "./edit-queue.ts";
-
-export const SIDES = ["secret", "nonsecret"] as const;
-export type Side = (typeof SIDES)[number];
 
 /** Something that is drawn: a flat plant, a component, one side of a language property, or a preview. */
 export interface Automaton {

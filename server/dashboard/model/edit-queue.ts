@@ -18,7 +18,7 @@ import {
   type LiveModel,
   RequestError,
 } from "../../../src/client/index.ts";
-import { applyEdits, type Batch, type Model } from "../../../src/model/index.ts";
+import { applyEdits, type Batch, type Model, ModelError } from "../../../src/model/index.ts";
 import { messageOf } from "../../../src/protocol/errors.ts";
 import { REDRAW_MS } from "../shell/session.ts";
 import { type Design, onlyMoves, withDesign } from "./design.ts";
@@ -144,7 +144,7 @@ export class EditQueue {
         const [failed, ...later] = this.jobs.splice(0);
         failed.reject(error);
         for (const job of later)
-          job.reject(new Error(`${messageOf(error)}\nYour later edits were not made either.`));
+          job.reject(new Error(`${reasonOf(error)}\nYour later edits were not made either.`));
       }
       this.foresee();
     }
@@ -194,4 +194,12 @@ function after({ model, revision, unverified }: Expected, batch?: Batch): Expect
   if (!batch || !model) return { model, revision: revision + 1, unverified: true };
   const { after, edits } = applyEdits(model, batch);
   return { model: after, revision: revision + 1, unverified: unverified || !onlyMoves(edits) };
+}
+
+/** The page made the batch, so a place in it, such as `edits[0].name`, tells the user nothing. */
+export function reasonOf(error: unknown): string {
+  const path =
+    error instanceof RequestError ? error.details.path : error instanceof ModelError ? error.path : [];
+  const isInBatch = path?.[0] === "edit" || path?.[0] === "edits";
+  return messageOf(error).slice(isInBatch ? new ModelError(path, "").message.length : 0);
 }

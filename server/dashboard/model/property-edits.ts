@@ -9,10 +9,10 @@ import {
   type Model,
   type PlantProperty,
   type PropertyKind,
+  type SecretItem,
   secretConditions,
   typedCondition,
 } from "../../../src/model/index.ts";
-import type { SecretItem } from "../../../src/words/index.ts";
 import { label } from "../common/text.tsx";
 import { type Automaton, changedMeanwhile, conditionOf, plantAutomata } from "./automata.ts";
 import type { Change } from "./edit-queue.ts";

@@ -1,11 +1,10 @@
 import type { ObserverChanges, ObserverGraph, ObserverState } from "../../../src/attacker/graph.ts";
 import { partsLabel } from "../../../src/figures/estimates.ts";
 import type { Label } from "../../../src/figures/figure.ts";
-import { listLabel, plain, textOf } from "../../../src/figures/labels.ts";
+import { classesOf, listLabel, plain, textOf } from "../../../src/figures/labels.ts";
 import { firstOf, type PartTold, partsTold, predecessorsIn, statesText } from "../../../src/words/index.ts";
 import { Outline } from "../canvas/canvas.tsx";
 import {
-  classesOf,
   type EdgeWord,
   edgesOf,
   keyOf,

@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
+import { classesOf } from "../../../src/figures/labels.ts";
 import { eventId, type PlantProperty } from "../../../src/model/index.ts";
 import type { Witness } from "../../../src/question/index.ts";
-import { classesOf } from "../canvas/scene.ts";
 import { Icon, IconButton } from "../common/icon.tsx";
 import { counted, figure, label } from "../common/text.tsx";
 import { type Automaton, secretsOf } from "../model/automata.ts";

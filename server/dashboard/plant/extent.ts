@@ -1,5 +1,5 @@
 import { useMemo, useRef } from "preact/hooks";
-import { around, excerpt, reached, wayTo } from "../../../src/figures/excerpt.ts";
+import { around, excerpt } from "../../../src/figures/excerpt.ts";
 import {
   linkState,
   linksFrom,
@@ -11,6 +11,7 @@ import {
   stateId,
   stateIds,
 } from "../../../src/model/index.ts";
+import { reached, wayTo } from "../../../src/model/reach.ts";
 import { type Automaton, secretsOf } from "../model/automata.ts";
 import type { Marks } from "./marks.ts";
 

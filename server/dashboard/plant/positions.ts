@@ -2,7 +2,7 @@ import { useMemo, useState } from "preact/hooks";
 import { firstValueFrom } from "rxjs";
 import { applyEdits, type Edit, type Model, stateId } from "../../../src/model/index.ts";
 import { type Point, type Size, samePoint } from "../canvas/geometry.ts";
-import { arrange, NOWHERE, type Places, usePicture } from "../canvas/placement.ts";
+import { arrange, NO_PLACES, type Places, usePicture } from "../canvas/placement.ts";
 import type { Scene } from "../canvas/scene.ts";
 import { type Automaton, type Build, changeOf } from "../model/automata.ts";
 import { useWorkbench } from "../model/workbench.ts";
@@ -25,7 +25,7 @@ export function usePositions(automaton: Automaton, { large, drawn }: Extent, sce
   const keeps = edit !== undefined && online && !role && !large;
   /** Places that the model does not have. Each counts only while the model keeps the one that it hides. */
   const [held, setHeld] = useState<ReadonlyMap<string, { at: Point; hides?: Point }>>(new Map());
-  const stored = useMemo(() => (large ? NOWHERE : storedPlaces(model, drawn)), [model, large]);
+  const stored = useMemo(() => (large ? NO_PLACES : storedPlaces(model, drawn)), [model, large]);
   const fixed = useMemo(() => {
     const places = new Map(stored);
     for (const [state, { at, hides }] of held)
@@ -43,7 +43,7 @@ export function usePositions(automaton: Automaton, { large, drawn }: Extent, sce
    * Commits edits, and pins each state where it is shown, or at its entry in `places`, so that a reload shows the
    * same. A state that someone has moved meanwhile stays there.
    */
-  function commit(build: Build, places: Places = NOWHERE): boolean {
+  function commit(build: Build, places: Places = NO_PLACES): boolean {
     const shown = new Map<string, Point>([
       ...(picture?.nodes ?? []).map((node) => [node.id, node] as const),
       ...places,

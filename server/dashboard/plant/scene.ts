@@ -1,4 +1,4 @@
-import { controlSign, eventText } from "../../../src/figures/labels.ts";
+import { classesOf, controlSign, eventText } from "../../../src/figures/labels.ts";
 import {
   eventName,
   type Model,
@@ -11,9 +11,8 @@ import {
   transitionsFrom,
 } from "../../../src/model/index.ts";
 import { gapBetween, rounded, type Size } from "../canvas/geometry.ts";
-import { NOWHERE, type Places } from "../canvas/placement.ts";
+import { NO_PLACES, type Places } from "../canvas/placement.ts";
 import {
-  classesOf,
   type EdgeWord,
   edgesOf,
   keyOf,
@@ -145,5 +144,5 @@ export function storedPlaces(model: Model, drawn: Set<number>): Places {
   }
   const tight = states.length > 2 && medianGap(1) < GAPS.tight;
   const factor = tight ? SPREADS.find((candidate) => medianGap(candidate) >= GAPS.roomy) : 1;
-  return factor ? new Map(spread(factor).map(({ name, x, y }) => [name, { x, y }])) : NOWHERE;
+  return factor ? new Map(spread(factor).map(({ name, x, y }) => [name, { x, y }])) : NO_PLACES;
 }

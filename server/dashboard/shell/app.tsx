@@ -1,19 +1,15 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
-import { messageOf } from "../../../src/protocol/errors.ts";
 import { useWindowEvent } from "../common/hooks.ts";
 import { Icon, IconButton } from "../common/icon.tsx";
 import { label } from "../common/text.tsx";
 import { DropZone } from "../files/drop-zone.tsx";
 import { Home } from "../home/home.tsx";
-import { EditQueue } from "../model/edit-queue.ts";
+import { EditQueue, reasonOf } from "../model/edit-queue.ts";
 import { ModelPage } from "../model/model-page.tsx";
 import { useAddress } from "./address.ts";
 import { ConnectionBanner, ConnectionMark, TokenForm, UnsavedBanner } from "./connection.tsx";
 import { type Session, SessionContext, useConnection } from "./session.ts";
 import { useTheme } from "./theme.ts";
-
-/** The page made the batch, so a place in it, such as `edits[0].name`, tells the user nothing. */
-const PLACE_IN_BATCH = /^edit(s\[\d+\])?(\.[\w.[\]]+)?: /;
 
 export function App() {
   const { model, token, signIn } = useAddress();
@@ -36,7 +32,7 @@ export function App() {
         await action();
         return true;
       } catch (error) {
-        setNotice({ text: messageOf(error).replace(PLACE_IN_BATCH, ""), failed: true });
+        setNotice({ text: reasonOf(error), failed: true });
         return false;
       }
     },

@@ -1,5 +1,11 @@
 import type { HistoryEntry } from "../../../src/client/index.ts";
-import type { CheckedEdit, Model, PlantProperty } from "../../../src/model/index.ts";
+import {
+  type CheckedEdit,
+  type Model,
+  type PlantProperty,
+  type SecretItem,
+  SIDES,
+} from "../../../src/model/index.ts";
 import {
   capitalized,
   editPhrase,
@@ -7,7 +13,6 @@ import {
   itemText,
   notionOf,
   type Phrase,
-  type SecretItem,
   say,
 } from "../../../src/words/index.ts";
 import { counted, label } from "../common/text.tsx";
@@ -36,7 +41,7 @@ function propertyWords(before: PlantProperty | null | undefined, after: PlantPro
   if (notionOf(before) !== notionOf(after)) return ["Change ", name, ` to ${notionOf(after)} opacity`];
   if (!before.nonsecret !== !after.nonsecret)
     return [after.nonsecret ? "List what is nonsecret in " : "Let all else be nonsecret in ", name];
-  for (const side of ["secret", "nonsecret"] as const) {
+  for (const side of SIDES) {
     const [old, now]: (readonly SecretItem[])[] = [before[side] ?? [], after[side] ?? []];
     const lacking = (entries: readonly SecretItem[], others: readonly SecretItem[]) => {
       const keys = new Set(others.map((entry) => JSON.stringify(entry)));

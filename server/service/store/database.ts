@@ -2,16 +2,8 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { crc32 } from "node:zlib";
-import {
-  attempt,
-  createFile,
-  damage,
-  databasePath,
-  inUse,
-  OWNER_ONLY,
-  reservePath,
-  syncFolder,
-} from "./folder.ts";
+import { attempt } from "../../../src/model/errors.ts";
+import { createFile, damage, databasePath, inUse, OWNER_ONLY, reservePath, syncFolder } from "./folder.ts";
 import { loadLibsql, type Sqlite, type Statement } from "./libsql.ts";
 
 const FORMAT = 2;

@@ -36,15 +36,6 @@ export function createFile(path: string, text: string): void {
   syncFolder(dirname(path));
 }
 
-/** For what is allowed to fail. Gives undefined if it does. */
-export function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
-}
-
 /** SQLite reports a full disk or quota under several codes, by the step at which it meets it. */
 export const mayLackRoom = ({ code = "" }: NodeJS.ErrnoException): boolean =>
   /^(ENOSPC|EDQUOT|SQLITE_(FULL|IOERR|CANTOPEN))/.test(code);

@@ -3,8 +3,9 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { basename, join } from "node:path";
 import { crc32 } from "node:zlib";
+import { attempt } from "../../../src/model/errors.ts";
 import type { Database, Write } from "./database.ts";
-import { attempt, createFile, damage, digestOf, inUse, OWNER_ONLY, syncFolder } from "./folder.ts";
+import { createFile, damage, digestOf, inUse, OWNER_ONLY, syncFolder } from "./folder.ts";
 
 /** A server of format 1 reads this file first, and stops at its version. */
 const VERSION_FILE = `${"0".repeat(32)}.log`;

@@ -2,10 +2,11 @@
 import { mkdirSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Observable, type Subscriber } from "rxjs";
+import { attempt } from "../../../src/model/errors.ts";
 import { DRAFT_PREFIX, replaceFile } from "../../files/save.ts";
 import { answerCalls } from "../threads/answer.ts";
 import { Database, type Write } from "./database.ts";
-import { attempt, OWNER_ONLY, syncFolder } from "./folder.ts";
+import { OWNER_ONLY, syncFolder } from "./folder.ts";
 import { loadLibsql } from "./libsql.ts";
 import { migrate, readLogs } from "./version1.ts";
 

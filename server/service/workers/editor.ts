@@ -1,3 +1,4 @@
+import { attempt } from "../../../src/model/errors.ts";
 import {
   applyEdits,
   type CheckedEdit,
@@ -19,7 +20,6 @@ import {
 } from "../../../src/protocol/index.ts";
 import { History, isUndoable } from "../../../src/verifier/history.ts";
 import { type Limits, MIB, refuseAbove } from "../limits.ts";
-import { attempt } from "../store/folder.ts";
 import { fromJson, type Json, LARGE_BYTES, toJson } from "../store/serialized.ts";
 
 /** A model at one revision, with its documents and batches as JSON. */

@@ -1,5 +1,5 @@
 import { compose } from "../../components/composition.ts";
-import { eventName, type Model, type ModelDocument } from "../../model/index.ts";
+import { eventName, hasSteps, type Model, type ModelDocument } from "../../model/index.ts";
 import { asModel, chooseProperty } from "../../model/subject.ts";
 import { eventOfLabel, lower, MARKER, seenLabels } from "../../question/index.ts";
 import { OutOfBudget } from "../../work/index.ts";
@@ -45,8 +45,7 @@ export function exportInclusion(
     const event = eventName(model, eventOfLabel(label));
     letters.set(label, { symbol: symbolOf(letters.size, event), event });
   }
-  if (property.kind === "k-step" || property.kind === "infinite-step")
-    letters.set(MARKER, { symbol: "mark" });
+  if (hasSteps(property)) letters.set(MARKER, { symbol: "mark" });
   const symbols = new Map([...letters].map(([label, { symbol }]) => [label, symbol]));
   const size = Math.min(options.maxSize ?? REDUCTION_LIMITS.size, REDUCTION_LIMITS.size);
   try {

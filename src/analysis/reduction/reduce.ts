@@ -1,6 +1,7 @@
 import { withRoom } from "../../engine/arrays.ts";
 import { Graph } from "../../engine/graph.ts";
-import type { Model } from "../../model/index.ts";
+import { figure, type Model } from "../../model/index.ts";
+import { append } from "../../model/lists.ts";
 import { type Block, type Question, SILENT } from "../../question/index.ts";
 import { Spans } from "../../question/spans.ts";
 import { BlockReach, VertexSet } from "../block-reach.ts";
@@ -105,10 +106,7 @@ class Reducer {
     for (const source of silentlyReached.members) {
       for (let arc = forward.start[source]; arc < forward.end[source]; arc++) {
         const [label, target] = [forward.labels[arc], forward.targets[arc]];
-        if (label === SILENT || !live.has(target)) continue;
-        const targets = moves.get(label);
-        if (targets) targets.push(target);
-        else moves.set(label, [target]);
+        if (label !== SILENT && live.has(target)) append(moves, label, target);
       }
     }
     for (const [label, targets] of moves) {
@@ -124,9 +122,7 @@ class Reducer {
     this.size += size;
     this.steps += steps;
     const refuse = (limit: number, unit: string) =>
-      new ReductionTooLarge(
-        `the reduction is too large: it takes over ${limit.toLocaleString("en")} ${unit}`,
-      );
+      new ReductionTooLarge(`the reduction is too large: it takes over ${figure(limit)} ${unit}`);
     if (this.size > this.limits.size) throw refuse(this.limits.size, "states and transitions");
     if (this.steps > this.limits.steps) throw refuse(this.limits.steps, "steps");
   }

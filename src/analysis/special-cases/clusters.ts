@@ -1,4 +1,6 @@
-import { allBut, ascending, type Block, includes, only, type Region } from "../../question/index.ts";
+import { grouped } from "../../model/lists.ts";
+import { ascending } from "../../model/sorted.ts";
+import { allBut, type Block, includes, only, type Region } from "../../question/index.ts";
 import type { Spans } from "../../question/spans.ts";
 
 function unionOf(regions: readonly Region[]): Region {
@@ -17,13 +19,8 @@ function unionOf(regions: readonly Region[]): Region {
  */
 export function* clusterByStart(blocks: readonly Block[], spans: Spans): Generator<Block, void, void> {
   const spanning = blocks.filter(({ to }) => !spans.isEmpty(to));
-  const clusters = new Map<string, { starts: number[]; holders: number[] }>();
-  for (const [start, holders] of spans.blocksByStart(spanning)) {
-    const key = holders.join();
-    if (!clusters.has(key)) clusters.set(key, { starts: [], holders });
-    clusters.get(key)?.starts.push(start);
-  }
-  for (const { starts, holders } of clusters.values()) {
+  for (const cluster of grouped(spans.blocksByStart(spanning), ([, holders]) => holders.join()).values()) {
+    const [starts, holders] = [cluster.map(([start]) => start), cluster[0][1]];
     yield { from: only(ascending(starts)), to: unionOf(holders.map((block) => spanning[block].to)) };
   }
 }

@@ -11,6 +11,7 @@ import type { Graph } from "../../engine/graph.ts";
 import { append } from "../../model/lists.ts";
 import { type Block, SILENT } from "../../question/index.ts";
 import type { Spans } from "../../question/spans.ts";
+import { OutOfBudget } from "../../work/index.ts";
 import { BlockReach } from "../block-reach.ts";
 import { clusterByStart } from "./clusters.ts";
 
@@ -20,8 +21,6 @@ const DEAD = 0;
 const ENDING = -1;
 /** What one stored arc costs, in steps. */
 const ARC_COST = 16;
-
-class OutOfSteps extends Error {}
 
 /** Undefined if the test would take more than `steps`. */
 export function hasObserverProperty(
@@ -37,7 +36,7 @@ export function hasObserverProperty(
     // What fails for some clusters fails for all, and with many clusters it nearly always does.
     return (!third || holdsOf([first, second])) && holdsOf(clusterByStart(blocks, spans));
   } catch (error) {
-    if (error instanceof OutOfSteps) return undefined;
+    if (error instanceof OutOfBudget) return undefined;
     throw error;
   }
 }
@@ -137,6 +136,6 @@ class NonsecretAutomaton {
 
   private spend(steps: number): void {
     this.stepsLeft -= steps;
-    if (this.stepsLeft < 0) throw new OutOfSteps();
+    if (this.stepsLeft < 0) throw new OutOfBudget("time");
   }
 }

@@ -7,14 +7,12 @@ import {
   freshName,
   type Model,
   type ModelDocument,
-  type PlantProperty,
+  type StateProperty,
   type Transition,
   withComponents,
 } from "../../model/index.ts";
 import { append } from "../../model/lists.ts";
 import { acceptorsOf } from "../../question/language.ts";
-
-export type StateProperty = Exclude<PlantProperty, { kind: "language" }>;
 
 /** Who takes part in which event of a plant. Components are known by their index. */
 export class Components {

@@ -6,8 +6,10 @@ import {
   clausesOf,
   createModel,
   freshName,
+  hasSteps,
   type Model,
   type Product,
+  type StateProperty,
   seenName,
   startingAlone,
   withComponents,
@@ -15,7 +17,7 @@ import {
 import { append } from "../../model/lists.ts";
 import { flatDocument } from "../../product/flatten.ts";
 import { finish } from "../../work/index.ts";
-import type { Components, StateProperty } from "./components.ts";
+import type { Components } from "./components.ts";
 
 /** A condition, or the pairs that end in one, with the components that it mentions. */
 export interface Term {
@@ -146,7 +148,7 @@ export class Focus {
  * that must be nonsecret for a whole one must be so for all of the focus's.
  */
 function forAllPeriods(property: StateProperty): StateProperty {
-  if (property.kind !== "k-step" && property.kind !== "infinite-step") return property;
+  if (!hasSteps(property)) return property;
   const { name, secret, nonsecret, variant } = property;
   return {
     name,

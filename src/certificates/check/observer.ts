@@ -8,11 +8,11 @@ import {
   type Model,
   quote,
   type StartSet,
+  type StateProperty,
   startSet,
   type Transition,
 } from "../../model/index.ts";
 import { append } from "../../model/lists.ts";
-import type { StateProperty } from "./components.ts";
 import { type StateSet, StateSets } from "./diagrams.ts";
 import type { Focus } from "./focus.ts";
 import { Rejection } from "./read.ts";

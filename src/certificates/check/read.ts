@@ -1,13 +1,7 @@
 import * as z from "zod";
 import { type Model, ModelError, stateId, withoutEval } from "../../model/index.ts";
-import {
-  ascending,
-  type Block,
-  eventOfLabel,
-  labelOfEvent,
-  MARKER,
-  type Region,
-} from "../../question/index.ts";
+import { ascending } from "../../model/sorted.ts";
+import { type Block, eventOfLabel, labelOfEvent, MARKER, type Region } from "../../question/index.ts";
 import type { Certificate, CertificateNode } from "../certificate.ts";
 import { NumberReader } from "../packing.ts";
 

@@ -1,4 +1,5 @@
-import { ascending, type Block, forEachArc, only, type View } from "../../question/index.ts";
+import { ascending } from "../../model/sorted.ts";
+import { type Block, forEachArc, only, type View } from "../../question/index.ts";
 import type { Spans } from "../../question/spans.ts";
 import { Arcs } from "./arcs.ts";
 

@@ -3,7 +3,10 @@ import {
   type Edit,
   eventId,
   hasComponents,
+  hasSteps,
+  keep,
   type Model,
+  mapSides,
   type Property,
   seenName,
   transact,
@@ -123,9 +126,8 @@ export class Goal {
 export function goalsOf(model: Model, meter: Meter): Goal[] {
   return model.properties.flatMap((property) => {
     const goal = new Goal(model, property, meter);
-    if (goal.isMonotone || (property.kind !== "k-step" && property.kind !== "infinite-step")) return [goal];
-    const { name, secret, nonsecret } = property;
-    const implied: Property = { name, kind: "current-state", secret, ...(nonsecret && { nonsecret }) };
+    if (goal.isMonotone || !hasSteps(property)) return [goal];
+    const implied: Property = { name: property.name, kind: "current-state", ...mapSides(property, keep) };
     return [new Goal(model, implied, meter, true), goal];
   });
 }

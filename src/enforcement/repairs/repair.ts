@@ -1,7 +1,7 @@
 import { counted } from "../../model/errors.ts";
-import { type Batch, figure, type Model, quote } from "../../model/index.ts";
+import { type Batch, figure, type Model, quote, type SecretItem } from "../../model/index.ts";
 import type { Status, Verdict } from "../../question/index.ts";
-import { editPhrase, inText, listed, type SecretItem } from "../../words/index.ts";
+import { editPhrase, inText, listed } from "../../words/index.ts";
 import { whatRanOut } from "../../words/shortfall.ts";
 import type { Budget, Progress, Shortfall } from "../../work/index.ts";
 

@@ -8,11 +8,12 @@ import {
   eventId,
   type FullDocument,
   freshName,
+  hasSteps,
   type Model,
   seenName,
   type Transition,
 } from "../../model/index.ts";
-import { append } from "../../model/lists.ts";
+import { grouped } from "../../model/lists.ts";
 import { labelOf } from "../../question/index.ts";
 import type { Meter, Task } from "../../work/index.ts";
 import { confirmOpaque, leakIn, leakWithout } from "../leaks.ts";
@@ -51,10 +52,10 @@ class SupervisorSolver implements Solver<Found> {
 
   *part(subplant: Subplant): Task<Found | undefined> {
     const { whole, meter } = this;
-    const hasSteps = whole.properties.some(({ kind }) => kind.endsWith("-step"));
+    const countsSteps = whole.properties.some(hasSteps);
     // Blocking is a matter of the whole plant, and a hidden event that is revealed would count as a step.
     if (this.options.nonblocking) return undefined;
-    if (hasSteps && [...subplant.shared].some((event) => seenName(whole, event) === undefined))
+    if (countsSteps && [...subplant.shared].some((event) => seenName(whole, event) === undefined))
       return undefined;
 
     const { revealed } = subplant;
@@ -65,7 +66,7 @@ class SupervisorSolver implements Solver<Found> {
       yield* composed(applyEdits(revealed, adding(revealed, supervisor)).after, meter),
       meter,
     );
-    const isExact = subplant.isSeparate && !subplant.sharesUncontrollable && !hasSteps;
+    const isExact = subplant.isSeparate && !subplant.sharesUncontrollable && !countsSteps;
     return {
       enforceable: true,
       supervisor: allowingTheRest(whole, supervisor),
@@ -91,8 +92,7 @@ function* attackersObserver(
   meter: Meter,
 ): Task<Model> {
   const { automaton, exposed } = yield* observe(revealed, meter);
-  const eventsOf = new Map<number, string[]>();
-  for (const event of events) append(eventsOf, labelOf(revealed, eventId(revealed, event)), event);
+  const eventsOf = grouped(events, (event) => labelOf(revealed, eventId(revealed, event)));
   const { uncontrollable = [], observedAs = {} } = eventFlags(whole);
   return createModel({
     states: [...automaton.keys()],
@@ -124,8 +124,10 @@ function allowingTheRest(model: Model, supervisor: FullDocument): FullDocument {
 
 /** Leaves out the events that it ignores in every state, so that it is tied to as few components as may be. */
 function adding(model: Model, { states, events, transitions, initial, marked }: FullDocument): Edit {
-  const loops = new Map<string, string[]>();
-  for (const [from, event, to] of transitions) if (from === to) append(loops, event, from);
+  const loops = grouped(
+    transitions.filter(([from, , to]) => from === to),
+    ([, event]) => event,
+  );
   const isHeeded = (event: string) => loops.get(event)?.length !== states.length;
   const component = {
     name: freshName("supervisor", model.componentIndex),

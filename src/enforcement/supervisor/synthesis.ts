@@ -13,7 +13,7 @@ import {
   seenName,
   type Transition,
 } from "../../model/index.ts";
-import { append } from "../../model/lists.ts";
+import { append, grouped } from "../../model/lists.ts";
 import { labelOf, SILENT, seenLabels, seenText } from "../../question/index.ts";
 import type { Meter, Task } from "../../work/index.ts";
 import { type Automaton, merge, minimize, restrict, reversed, shortestWords } from "../automaton.ts";
@@ -32,8 +32,7 @@ type SupervisorOptions = Pick<EnforceOptions, "nonblocking" | "reduce">;
 
 /** The observable events, by their label. */
 function eventsByLabel(model: Model): Map<number, number[]> {
-  const events = new Map<number, number[]>();
-  for (const event of eventIds(model)) append(events, labelOf(model, event), event);
+  const events = grouped(eventIds(model), (event) => labelOf(model, event));
   events.delete(SILENT);
   return events;
 }

@@ -1,12 +1,12 @@
 import { append } from "../../model/lists.ts";
 import { SILENT } from "../../question/index.ts";
 import type { Task } from "../../work/index.ts";
-import type { Graph } from "../graph.ts";
+import { type Graph, VERTEX_RANGE } from "../graph.ts";
 import type { ClosureMeter } from "./meter.ts";
 
 /** The distinct arcs of one label, ascending, each `source * VERTEX_RANGE + target`. */
 export type ArcSet = Float64Array;
-const VERTEX_RANGE = 2 ** 24;
+
 export const NO_ARCS: ArcSet = new Float64Array(0);
 
 /** Which semigroup of a graph is wanted. */

@@ -1,4 +1,5 @@
-import { type ArcChanges, ascending, type Question, verticesIn } from "../../question/index.ts";
+import { ascending } from "../../model/sorted.ts";
+import { type ArcChanges, type Question, verticesIn } from "../../question/index.ts";
 import type { Graph } from "../graph.ts";
 import { Closure } from "./closure.ts";
 import type { Enumeration } from "./search.ts";

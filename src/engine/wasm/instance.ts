@@ -1,3 +1,4 @@
+import { attempt } from "../../model/errors.ts";
 import type { Transfer } from "../arrays.ts";
 import type { Scratch } from "../core/sets.ts";
 import { BINARY } from "./binary.generated.ts";
@@ -15,14 +16,6 @@ const MAX_IDLE_BYTES = 32 * 2 ** 20;
 let compiled: WebAssembly.Module | undefined;
 let mayCompile = true;
 let idle: Instance | undefined;
-
-function attempt<T>(make: () => T): T | undefined {
-  try {
-    return make();
-  } catch {
-    return undefined;
-  }
-}
 
 /** An instance of the core's WebAssembly build. */
 export class Instance {

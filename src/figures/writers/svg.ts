@@ -1,5 +1,5 @@
 import type { Grid, Label } from "../figure.ts";
-import { plain } from "../labels.ts";
+import { classesOf, plain } from "../labels.ts";
 import type { Arrow, PlacedNode, PlacedText } from "../layout/drawing.ts";
 import { angleTo, type Box, direction, type Point, piecesOf, plus } from "../layout/geometry.ts";
 import {
@@ -57,11 +57,6 @@ const rectangle = ({ x, y, width, height }: Box, look: Attributes) =>
 const circle = ({ x, y }: Point, r: number, look: Attributes) =>
   element("circle", { cx: x, cy: y, r, ...look });
 
-const classes = (looks: Record<string, boolean | undefined>) =>
-  Object.keys(looks)
-    .filter((look) => looks[look])
-    .join(" ");
-
 function arrowElement({ curve, tip, hidden, leak, omitted }: Arrow): string {
   const colour = leak ? COLOURS.leak : "black";
   const pieces = piecesOf(curve).map((piece) => `C${piece.slice(1).map(pair).join(" ")}`);
@@ -84,7 +79,7 @@ function arrowElement({ curve, tip, hidden, leak, omitted }: Arrow): string {
     points: head.map(pair).join(" "),
     fill: omitted ? COLOURS.faint : colour,
   });
-  return element("g", { class: classes({ arrow: true, hidden, leak, omitted }) }, line + polygon);
+  return element("g", { class: classesOf({ arrow: true, hidden, leak, omitted }).join(" ") }, line + polygon);
 }
 
 function nodeElement(node: PlacedNode): string {
@@ -109,7 +104,7 @@ function nodeElement(node: PlacedNode): string {
   ];
   return element(
     "g",
-    { class: classes({ state: true, initial, marked, shaded, leak, unreachable }) },
+    { class: classesOf({ state: true, initial, marked, shaded, leak, unreachable }).join(" ") },
     parts.join(""),
   );
 }

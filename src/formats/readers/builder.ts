@@ -1,5 +1,6 @@
 import type { Transition } from "../../model/document.ts";
 import { nearestName, quote } from "../../model/errors.ts";
+import { append } from "../../model/lists.ts";
 import { freshName } from "../../model/names.ts";
 import { FormatError, type Warn } from "../errors.ts";
 import { LIMITS, tooMany } from "../limits.ts";
@@ -65,10 +66,7 @@ export class Builder {
 
   /** Lets secrets name a state by the text that it is drawn with. */
   draw(state: string, text: string): void {
-    if (text === state || text === "") return;
-    const alike = this.drawnAs.get(text) ?? [];
-    alike.push(state);
-    this.drawnAs.set(text, alike);
+    if (text !== state && text !== "") append(this.drawnAs, text, state);
   }
 
   /** With no event, a silent move. */

@@ -4,13 +4,14 @@ import {
   behaviourStates,
   type Condition,
   isProduct,
+  mapSides,
   type Name,
   type Pair,
   type Product,
   type PropertyInput,
+  type Secrets,
+  type StateInput,
 } from "../../model/index.ts";
-
-export type StateInput = Name | Condition<Name>;
 
 /** Gives what stands in the document for the state or condition at `path`, or throws. */
 export type Expander = (given: StateInput, path: Path, startsPair?: boolean) => Condition[];
@@ -22,10 +23,8 @@ export function expandProperty(
   expand: Expander,
   casesOf: (event: string) => readonly string[],
 ): PropertyInput {
-  const sides = <In, Out>(given: { secret: In; nonsecret?: In }, each: (side: In, path: Path) => Out) => ({
-    secret: each(given.secret, [...path, "secret"]),
-    nonsecret: given.nonsecret && each(given.nonsecret, [...path, "nonsecret"]),
-  });
+  const sides = <In, Out>(given: Secrets<In>, each: (side: In, path: Path) => Out) =>
+    mapSides(given, (items, side) => each(items, [...path, side]));
   const states = (items: readonly StateInput[], place: Path, startsPair = false) => [
     ...new Set(items.flatMap((item, at) => expand(item, [...place, at], startsPair))),
   ];

@@ -1,6 +1,5 @@
-import type { Variant } from "../../model/index.ts";
+import type { StateInput, Variant } from "../../model/index.ts";
 import { FormatError } from "../errors.ts";
-import type { StateInput } from "./expand.ts";
 import { splitList, splitPairs, type Vocabulary } from "./lists.ts";
 
 export const FLAG_KINDS = [

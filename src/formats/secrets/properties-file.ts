@@ -1,4 +1,5 @@
-import { type ModelDocument, ModelError, type Name, quote } from "../../model/index.ts";
+import { propertyNames } from "../../model/create.ts";
+import { type ModelDocument, ModelError } from "../../model/index.ts";
 import { parseDocument } from "../../model/parse.ts";
 import type { Audience } from "../../words/index.ts";
 import { FormatError, inFile, warnInto } from "../errors.ts";
@@ -64,7 +65,7 @@ export function readPropertiesFile(
     const stray = Object.keys(content).find((key) => !KEYS.has(key));
     if (stray !== undefined)
       throw new ModelError([stray], "this belongs in the model, not in a properties file");
-    checkNamesDiffer(content.properties?.map(({ name }) => name) ?? []);
+    propertyNames(content);
     return { file, beside, content, warnings, blame };
   } catch (error) {
     throw error instanceof ModelError ? blame(error) : error;
@@ -80,15 +81,4 @@ function requireKinds(document: unknown): void {
     : -1;
   if (at >= 0)
     throw new ModelError(["properties", at], '"kind" is missing; add, say, "kind": "current-state"');
-}
-
-function checkNamesDiffer(names: (Name | undefined)[]): void {
-  const taken = new Set<string>();
-  names.forEach((name, at) => {
-    if (name === undefined) return;
-    if (taken.has(String(name))) {
-      throw new ModelError(["properties", at, "name"], `two properties are named ${quote(String(name))}`);
-    }
-    taken.add(String(name));
-  });
 }

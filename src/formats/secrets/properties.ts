@@ -12,6 +12,7 @@ import {
   qualify,
   quote,
   renameReachable,
+  type StateInput,
   spell,
   stateId,
   toDocument,
@@ -23,7 +24,7 @@ import type { Events } from "../events.ts";
 import { blaming, namesWithin, type Part, supervisedParts } from "../parts.ts";
 import type { Plant } from "../plant.ts";
 import type { Source } from "../source.ts";
-import { expandProperty, type StateInput } from "./expand.ts";
+import { expandProperty } from "./expand.ts";
 import { hasSecretFlags, propertyOfFlags, type SecretFlags } from "./flags.ts";
 import type { PropertiesFile } from "./properties-file.ts";
 import type { StateNames } from "./states.ts";

@@ -1,5 +1,6 @@
 import type { Name, Transition } from "../../model/document.ts";
 import { quote } from "../../model/errors.ts";
+import { append } from "../../model/lists.ts";
 import { FormatError } from "../errors.ts";
 import { caseName } from "../event-cases.ts";
 import { LIMITS, tooMany } from "../limits.ts";
@@ -90,10 +91,7 @@ function partiesByEvent(results: readonly Unfolded[]): Map<string, Party[]> {
       ofEvent?.set(key, choice);
     });
     for (const [event, ofEvent] of choices) {
-      if (event === drawn.silent) continue;
-      const all = parties.get(event) ?? [];
-      all.push({ result, choices: [...ofEvent.values()] });
-      parties.set(event, all);
+      if (event !== drawn.silent) append(parties, event, { result, choices: [...ofEvent.values()] });
     }
   }
   return parties;

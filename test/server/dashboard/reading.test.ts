@@ -25,6 +25,15 @@ test("the page's estimates and hindsight agree with the tracker at each step of 
   fc.assert(law, runs(50));
 });
 
+test.each([
+  ["one automaton", (automaton) => automaton],
+  ["a plant", (automaton) => ({ components: [{ name: "door", ...automaton }] })],
+])("an observation that %s cannot show leaves the page an empty estimate", (_, documentOf) => {
+  const model = createModel(documentOf({ transitions: [["shut", "open", "ajar"]], initial: ["shut"] }));
+  const { now, past } = recall({ property: undefined, observation: ["open", "open"], moment: 0 }, model);
+  expect([now.size, now.estimate, past]).toEqual([0, [], undefined]);
+});
+
 test("the timeline blames one edit only when the revision before it was decided", () => {
   const statuses = ["opaque", "leaky", "leaky", "opaque", undefined, "unknown", "leaky"];
   const entries = statuses.map((status, at) => ({
