@@ -119,14 +119,24 @@ export class Attacker {
   /** Equal for equal beliefs and only for those, for as long as nothing is forgotten. */
   identify({ estimate, rows, knowledge }: Belief): string {
     const { table } = this.states;
-    const idsOf = (estimates: readonly Estimate[]) => estimates.map((one) => table.idOf(one));
-    const keys = knowledge.map(idsOf).map(([unmarked, ...marked]) => `${unmarked} ${marked.sort()}`);
-    return `${table.idOf(estimate)};${idsOf(rows)};${keys.join(";")}`;
+    let key = `${table.idOf(estimate)}`;
+    for (const row of rows) key += ` ${table.idOf(row)}`;
+    for (const known of knowledge) {
+      key += `;${table.idOf(known[0])}`;
+      if (known.length > 1)
+        key += ` ${known
+          .slice(1)
+          .map((marked) => table.idOf(marked))
+          .sort()}`;
+    }
+    return key;
   }
 }
 
 function after(question: Estimates, known: readonly Estimate[], label: number): Estimate[] {
-  const [unmarked, ...marked] = judged(question, known).map((estimate) => question.after(estimate, label));
+  const next = judged(question, known).map((estimate) => question.after(estimate, label));
+  if (next.length === 1) return next;
+  const [unmarked, ...marked] = next;
   return [unmarked, ...new Set(marked.filter((estimate) => question.hasSecretRun(estimate)))];
 }
 

@@ -77,6 +77,7 @@ export function* describeBelief(
 function* pairsOf({ states, questions }: Attacker, { rows }: Belief, starts: readonly TrellisStart[]) {
   const pairs: TrellisPair[] = [];
   for (const [row, { single, name: from }] of starts.entries()) {
+    if (rows[row].length === 0) continue;
     const ends = yield* states.compute(() => (questions[0] as Estimates).endsFrom(single, rows[row]));
     const secret = new Set((yield* states.list(ends.secret, SOME)).names);
     const nonsecret = new Set((yield* states.list(ends.nonsecret, SOME)).names);

@@ -86,11 +86,11 @@ export abstract class Estimates<Cached = unknown> {
   after(estimate: Estimate, label: number): Estimate {
     if (label === MARKER && this.monitor.marks.length === 0) return NOWHERE;
     const { steps } = this.table.memoOf(this);
-    const known = steps.get(estimate) ?? new Map<number, Estimate>();
-    let next = known.get(label);
+    const known = steps.get(label) ?? new Map<Estimate, Estimate>();
+    let next = known.get(estimate);
     if (!next) {
       next = this.successor(estimate, label);
-      steps.set(estimate, known.set(label, next));
+      steps.set(label, known.set(estimate, next));
       this.table.size += STEP_SIZE;
     }
     return next;
@@ -119,16 +119,16 @@ const [ESTIMATE_SIZE, STEP_SIZE] = [48, 4];
 /** A table that need not keep all is emptied at this size. */
 const CAPACITY = 1_000_000;
 
+/** Its steps are by label. */
+type Memo = { steps: Map<number, Map<Estimate, Estimate>>; cache: unknown[] };
+
 /** Makes equal estimates one array, so that replaying a long run costs a look-up an event. */
 export class EstimateTable {
   /** How much is remembered, in numbers. */
   size = 0;
   private readonly ids = new Map<Estimate, number>();
   private readonly byHash = new Map<number, Estimate[]>();
-  private readonly memos = new Map<
-    object,
-    { steps: Map<Estimate, Map<number, Estimate>>; cache: unknown[] }
-  >();
+  private readonly memos = new Map<object, Memo>();
 
   get bytes(): number {
     return 8 * this.size;
@@ -160,10 +160,10 @@ export class EstimateTable {
     return this.ids.get(estimate) ?? -1;
   }
 
-  memoOf(owner: object) {
-    const memo = this.memos.get(owner) ?? { steps: new Map<Estimate, Map<number, Estimate>>(), cache: [] };
-    this.memos.set(owner, memo);
-    return memo;
+  memoOf(owner: object): Memo {
+    return (
+      this.memos.get(owner) ?? (this.memos.set(owner, { steps: new Map(), cache: [] }).get(owner) as Memo)
+    );
   }
 
   /** For when the estimates' numbers have been changed in place. */

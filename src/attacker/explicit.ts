@@ -45,6 +45,8 @@ import {
 /** Every run is secret, so that a position is a state. */
 const ANY_RUN: Question = { monitor: PLAIN, secret: [{ from: only([]), to: allBut([]) }], nonsecret: [] };
 
+const NO_ARCS: number[] = [];
+
 export class ExplicitBackend implements Backend {
   readonly table = new EstimateTable();
   readonly forward = new ExplicitEstimates(this);
@@ -125,8 +127,8 @@ export class ExplicitBackend implements Backend {
   }
 }
 
-/** For each state it caches, by layer, flat pairs of a label and the vertex at the arc's other end. */
-export class ExplicitEstimates extends Estimates<number[][]> {
+/** For each vertex it caches its silent arcs and then its others, as flat pairs of a label and the other end. */
+export class ExplicitEstimates extends Estimates<number[]> {
   private readonly blocks: readonly Block[];
   private readonly unmatched = new WeakMap<Estimate, Estimate>();
 
@@ -164,23 +166,28 @@ export class ExplicitEstimates extends Estimates<number[][]> {
   }
 
   ends(estimate: Estimate): Ends {
-    const ending = estimate.filter((position) => this.isEnd(position));
-    const [secret, nonsecret] = [true, false].map((side) =>
-      ending.filter((at) => this.isSecret(at) === side),
-    );
-    const states = (positions: number[]) => ascending(positions.map((position) => this.stateAt(position)));
-    const layer = Math.floor(secret[0] / this.blocks.length) % this.monitor.layers;
+    const [secret, nonsecret]: number[][] = [[], []];
+    let layer = -1;
+    for (const position of estimate) {
+      if (!this.isEnd(position)) continue;
+      (this.isSecret(position) ? secret : nonsecret).push(this.stateAt(position));
+      if (layer < 0 && secret.length > 0)
+        layer = Math.floor(position / this.blocks.length) % this.monitor.layers;
+    }
     return {
-      secret: states(secret),
-      nonsecret: states(nonsecret),
+      secret: ascending(secret),
+      nonsecret: ascending(nonsecret),
       age: this.blocks[0]?.to.layers.indexOf(layer),
     };
   }
 
   endsFrom([start]: Estimate, states: Estimate): Ends {
     const { blocks } = this;
-    const begun = [...blocks.keys()].filter((block) => holdsState(blocks[block].from, start));
-    return this.ends(states.flatMap((state) => begun.map((block) => state * blocks.length + block)));
+    const positions: number[] = [];
+    for (let block = 0; block < blocks.length; block++)
+      if (holdsState(blocks[block].from, start))
+        for (const state of states) positions.push(state * blocks.length + block);
+    return this.ends(positions);
   }
 
   digest(estimate: Estimate): string {
@@ -191,7 +198,9 @@ export class ExplicitEstimates extends Estimates<number[][]> {
     );
   }
 
-  override simplified([unmarked, ...marked]: readonly Estimate[]): Estimate[] {
+  override simplified(known: readonly Estimate[]): Estimate[] {
+    if (known.length === 1) return [this.withoutMatched(known[0])];
+    const [unmarked, ...marked] = known;
     const all = [...new Set(marked.map((estimate) => this.withoutMatched(estimate)))];
     const isNeeded = (weak: Estimate) =>
       weak.length > 0 && !all.some((strong) => strong !== weak && this.subsumes(strong, weak));
@@ -227,31 +236,35 @@ export class ExplicitEstimates extends Estimates<number[][]> {
   }
 
   private follow(positions: Iterable<number>, label: number, reached: Set<number>): Set<number> {
-    const [{ cache }, blocks, { layers }] = [this, this.blocks.length, this.monitor];
+    const { cache } = this;
+    const blocks = this.blocks.length;
     for (const position of positions) {
       const block = position % blocks;
       const vertex = (position - block) / blocks;
-      const state = Math.floor(vertex / layers);
-      cache[state] ??= this.arcsAt(state);
-      const arcs = cache[state][vertex % layers];
+      if (!cache[2 * vertex]) this.cacheArcs(Math.floor(vertex / this.monitor.layers));
+      const arcs = cache[2 * vertex + Number(label !== SILENT)];
       for (let at = 0; at < arcs.length; at += 2)
         if (arcs[at] === label) reached.add(arcs[at + 1] * blocks + block);
     }
     return reached;
   }
 
-  private arcsAt(state: number): number[][] {
-    const [{ model }, { monitor }, isForward] = [this.source, this, this.direction === "forward"];
-    const arcs = Array.from({ length: monitor.layers }, (): number[] => []);
-    const emit: ArcSink = (source, label, target) =>
-      arcs[(isForward ? source : target) % monitor.layers].push(label, isForward ? target : source);
+  private cacheArcs(state: number): void {
+    const [{ cache, monitor, table }, { model }] = [this, this.source];
+    const [isForward, lists] = [this.direction === "forward", 2 * monitor.layers];
+    for (let at = 0; at < lists; at++) cache[state * lists + at] = NO_ARCS;
+    table.size += lists;
+    const emit: ArcSink = (source, label, target) => {
+      const at = 2 * (isForward ? source : target) + Number(label !== SILENT);
+      if (cache[at] === NO_ARCS) cache[at] = [label, isForward ? target : source];
+      else cache[at].push(label, isForward ? target : source);
+      table.size += 4;
+    };
     monitor.stateArcs(state, emit);
     for (const link of (isForward ? linksFrom : linksInto)(model, state)) {
       const [from, to] = isForward ? [state, linkState(link)] : [linkState(link), state];
       monitor.transitionArcs(from, linkEvent(link), labelOf(model, linkEvent(link)), to, emit);
     }
-    for (const { length } of arcs) this.table.size += length + 4;
-    return arcs;
   }
 
   /**

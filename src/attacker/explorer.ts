@@ -2,6 +2,8 @@ import type { Meter, Task } from "../work/index.ts";
 import type { Attacker, Belief } from "./attacker.ts";
 
 const NODE_BYTES = 600;
+/** What following a label costs the meter, beyond a step for each member of an estimate. */
+const STEPS_PER_LABEL = 20;
 
 export interface ExploredNode<Note> {
   readonly belief: Belief;
@@ -42,8 +44,14 @@ export class Explorer<Note> {
 
   /** False if it needs a node for which there is no room. */
   *expand(node: ExploredNode<Note>, maxNodes = Number.POSITIVE_INFINITY): Task<boolean> {
-    while (node.pending.length > 0) {
-      yield;
+    const { estimate, rows, knowledge } = node.belief;
+    const steps = [estimate, ...rows, ...knowledge.flat()].reduce(
+      (sum, { length }) => sum + length,
+      STEPS_PER_LABEL,
+    );
+    for (let isFirst = true; node.pending.length > 0; isFirst = false) {
+      if (isFirst || this.meter.left <= 0) yield;
+      this.meter.left -= steps;
       if ((yield* this.take(node, node.pending[node.pending.length - 1], maxNodes)) === undefined)
         return false;
     }

@@ -78,43 +78,46 @@ export class Run {
     this.belief = { ...this.belief, estimate: NOWHERE, rows: this.belief.rows.map(() => NOWHERE) };
   }
 
-  *report(): Task<Omit<TrackedStep, "length">> {
+  /** Objects are filled in rather than spread, which a simulator would pay for at each event. */
+  *report(length: number, event: string | undefined): Task<TrackedStep> {
     const { attacker, own, belief } = this;
     const { states } = attacker;
     const { model } = states;
     const enabled = yield* states.compute(() => states.eventsFrom(own));
-    const after = new Map<number, Exposure[]>();
-    for (const label of new Set(enabled.map((event) => labelOf(model, event))))
-      if (label !== SILENT) after.set(label, yield* attacker.exposures(belief, label));
-    const exposing = (isExposed: (exposures: Exposure[]) => boolean) =>
-      enabled
-        .filter((event) => isExposed(after.get(labelOf(model, event)) ?? []))
-        .map((id) => eventName(model, id));
-
+    const names = enabled.map((id) => eventName(model, id));
+    const labels = enabled.map((id) => labelOf(model, id));
+    const after = new Map<number, Exposure[]>([[SILENT, []]]);
+    for (const label of labels)
+      if (!after.has(label)) after.set(label, yield* attacker.exposures(belief, label));
     const now = yield* attacker.exposures(belief);
-    const overall = yield* this.listed(belief.estimate);
     const properties: TrackedProperty[] = [];
     for (const [at, { name }] of attacker.properties.entries()) {
-      const starts =
-        this.origins[at] && (belief.rows[at].length > 0 ? yield* this.origins[at].states() : NOWHERE);
-      const origins = starts && (yield* this.listed(starts));
-      properties.push({
+      const property: TrackedProperty = {
         property: name,
         exposed: own.length > 0 ? now[at] : "unknown",
-        exposing: exposing((exposures) => exposures[at] === true),
-        ...(yield* this.listed(belief.rows[at])),
-        ...(origins && { origins: origins.estimate }),
-        ...(origins?.estimateSize && { originsSize: origins.estimateSize }),
-      });
+        exposing: names.filter((_, next) => after.get(labels[next])?.[at] === true),
+        estimate: [],
+      };
+      yield* this.list(belief.rows[at], property, "estimate");
+      const starts =
+        this.origins[at] && (belief.rows[at].length > 0 ? yield* this.origins[at].states() : NOWHERE);
+      if (starts) yield* this.list(starts, property, "origins");
+      properties.push(property);
     }
-    return {
-      ...overall,
-      ...(overall.estimateSize && { parts: states.partsOf(belief.estimate) }),
-      enabled: enabled.map((id) => eventName(model, id)),
+    const exposing = names.filter((_, next) => after.get(labels[next])?.includes(true));
+    const step: TrackedStep = {
+      length,
+      event,
+      estimate: [],
+      enabled: names,
       exposed: anyExposure(properties),
-      exposing: exposing((exposures) => exposures.includes(true)),
+      exposing,
       properties,
     };
+    if (event === undefined) delete step.event;
+    yield* this.list(belief.estimate, step, "estimate");
+    if (step.estimateSize) step.parts = states.partsOf(belief.estimate);
+    return step;
   }
 
   private *believe(next: Task<Belief>, label?: number): Task<void> {
@@ -123,11 +126,14 @@ export class Run {
       if (origins) yield* origins.step(this.belief.rows[at], label);
   }
 
-  private *listed(set: Estimate): Task<Pick<TrackedStep, "estimate" | "estimateSize">> {
+  /** The size is given only where the names are not all. */
+  private *list(
+    set: Estimate,
+    into: Partial<Omit<TrackedProperty, "exposed">>,
+    key: "estimate" | "origins",
+  ): Task<void> {
     const { size, names } = yield* this.attacker.states.list(set, SOME);
-    return {
-      estimate: names,
-      ...(size > names.length && { estimateSize: Math.min(Number(size), Number.MAX_VALUE) }),
-    };
+    into[key] = names;
+    if (size > names.length) into[`${key}Size`] = Math.min(Number(size), Number.MAX_VALUE);
   }
 }

@@ -58,10 +58,9 @@ export class Tracking {
   }
 
   *current(): Task<TrackedStep> {
-    const report = yield* this.onRun((run) => run.report());
     const { events, outdated } = this;
-    const last = events.length > 0 && { event: events[events.length - 1] };
-    return { length: events.length, ...last, ...report, ...(outdated && { outdated: { ...outdated } }) };
+    const step = yield* this.onRun((run) => run.report(events.length, events.at(-1)));
+    return outdated ? { ...step, outdated: { ...outdated } } : step;
   }
 
   /** Throws `ImpossibleEvent`, and changes nothing, if the event cannot come next. */

@@ -50,7 +50,7 @@ export function finish<T>(
 }
 
 /** Work that need not be paused, where a task is wanted. */
+// biome-ignore lint/correctness/useYield: it never pauses
 export function* atOnce<T>(work: () => T): Task<T> {
-  yield* [];
   return work();
 }

@@ -62,6 +62,10 @@ export class Game {
   /** The reply with the fewest insertions that ends in `goal`. It erases only where that saves an insertion. */
   cheapestReply(start: number, label: number, goal: StateSet): Reply | undefined {
     const { safe, insertions, visitedIn } = this;
+    const unchanged = safe[start].get(label);
+    // Most replies change nothing, and need no search.
+    if (unchanged !== undefined && goal.has(unchanged))
+      return { inserted: [], erased: false, next: unchanged };
     const search = ++this.searches;
     visitedIn[start] = search;
     const [states, labels, parents] = [[start], [0], [-1]];
