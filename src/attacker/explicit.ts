@@ -127,8 +127,8 @@ export class ExplicitBackend implements Backend {
   }
 }
 
-/** For each vertex it caches its silent arcs and then its others, as flat pairs of a label and the other end. */
-export class ExplicitEstimates extends Estimates<number[]> {
+/** For each state and layer it caches the silent arcs and then the others, as flat pairs of a label and the other end. */
+export class ExplicitEstimates extends Estimates<number[][]> {
   private readonly blocks: readonly Block[];
   private readonly unmatched = new WeakMap<Estimate, Estimate>();
 
@@ -236,28 +236,27 @@ export class ExplicitEstimates extends Estimates<number[]> {
   }
 
   private follow(positions: Iterable<number>, label: number, reached: Set<number>): Set<number> {
-    const { cache } = this;
-    const blocks = this.blocks.length;
+    const [{ cache }, blocks, { layers }] = [this, this.blocks.length, this.monitor];
     for (const position of positions) {
       const block = position % blocks;
       const vertex = (position - block) / blocks;
-      if (!cache[2 * vertex]) this.cacheArcs(Math.floor(vertex / this.monitor.layers));
-      const arcs = cache[2 * vertex + Number(label !== SILENT)];
+      const state = Math.floor(vertex / layers);
+      cache[state] ??= this.arcsAt(state);
+      const arcs = cache[state][2 * (vertex % layers) + Number(label !== SILENT)];
       for (let at = 0; at < arcs.length; at += 2)
         if (arcs[at] === label) reached.add(arcs[at + 1] * blocks + block);
     }
     return reached;
   }
 
-  private cacheArcs(state: number): void {
-    const [{ cache, monitor, table }, { model }] = [this, this.source];
-    const [isForward, lists] = [this.direction === "forward", 2 * monitor.layers];
-    for (let at = 0; at < lists; at++) cache[state * lists + at] = NO_ARCS;
-    table.size += lists;
+  private arcsAt(state: number): number[][] {
+    const [{ model }, { monitor, table }, isForward] = [this.source, this, this.direction === "forward"];
+    const arcs: number[][] = new Array(2 * monitor.layers).fill(NO_ARCS);
+    table.size += arcs.length;
     const emit: ArcSink = (source, label, target) => {
-      const at = 2 * (isForward ? source : target) + Number(label !== SILENT);
-      if (cache[at] === NO_ARCS) cache[at] = [label, isForward ? target : source];
-      else cache[at].push(label, isForward ? target : source);
+      const at = 2 * ((isForward ? source : target) % monitor.layers) + Number(label !== SILENT);
+      if (arcs[at] === NO_ARCS) arcs[at] = [label, isForward ? target : source];
+      else arcs[at].push(label, isForward ? target : source);
       table.size += 4;
     };
     monitor.stateArcs(state, emit);
@@ -265,6 +264,7 @@ export class ExplicitEstimates extends Estimates<number[]> {
       const [from, to] = isForward ? [state, linkState(link)] : [linkState(link), state];
       monitor.transitionArcs(from, linkEvent(link), labelOf(model, linkEvent(link)), to, emit);
     }
+    return arcs;
   }
 
   /**
