@@ -1,4 +1,4 @@
-import { hasComponents, type Model, type Property } from "../model/index.ts";
+import { hasComponents, hasLookalikes, type Model, type Property } from "../model/index.ts";
 import { ascending } from "../model/sorted.ts";
 import { labelOf } from "../question/index.ts";
 import { MARKER, SILENT } from "../question/labels.ts";
@@ -84,7 +84,8 @@ export class Attacker {
   *labelsFrom({ estimate }: Belief): Task<number[]> {
     const { states } = this;
     const events = yield* states.compute(() => states.eventsFrom(estimate));
-    return ascending(events.map((event) => labelOf(states.model, event))).filter((label) => label !== SILENT);
+    const labels = events.map((event) => labelOf(states.model, event)).filter((label) => label !== SILENT);
+    return hasLookalikes(states.model) ? ascending(labels) : labels;
   }
 
   /** For each property, whether it is exposed now, or after one more label. */

@@ -75,7 +75,8 @@ export class ExplicitBackend implements Backend {
   eventsFrom(states: Estimate): number[] {
     const events = new Set<number>();
     for (const state of states) for (const link of linksFrom(this.model, state)) events.add(linkEvent(link));
-    return ascending([...events]);
+    // The links of one state ascend already.
+    return states.length > 1 ? ascending([...events]) : [...events];
   }
 
   afterEvent(states: Estimate, event: number): Estimate {
@@ -230,13 +231,14 @@ export class ExplicitEstimates extends Estimates<number[][]> {
 
   private closure(positions: Set<number>): Estimate {
     // A set's iterator also visits what is added meanwhile.
-    return this.table.intern(
-      [...this.follow(positions, SILENT, positions)].sort((one, other) => one - other),
-    );
+    const closed = [...this.follow(positions, SILENT, positions)];
+    return this.table.intern(closed.length > 1 ? closed.sort((one, other) => one - other) : closed);
   }
 
   private follow(positions: Iterable<number>, label: number, reached: Set<number>): Set<number> {
-    const [{ cache }, blocks, { layers }] = [this, this.blocks.length, this.monitor];
+    const { cache } = this;
+    const { layers } = this.monitor;
+    const blocks = this.blocks.length;
     for (const position of positions) {
       const block = position % blocks;
       const vertex = (position - block) / blocks;
@@ -250,7 +252,9 @@ export class ExplicitEstimates extends Estimates<number[][]> {
   }
 
   private arcsAt(state: number): number[][] {
-    const [{ model }, { monitor, table }, isForward] = [this.source, this, this.direction === "forward"];
+    const { monitor, table } = this;
+    const { model } = this.source;
+    const isForward = this.direction === "forward";
     const arcs: number[][] = new Array(2 * monitor.layers).fill(NO_ARCS);
     table.size += arcs.length;
     const emit: ArcSink = (source, label, target) => {
@@ -261,8 +265,9 @@ export class ExplicitEstimates extends Estimates<number[][]> {
     };
     monitor.stateArcs(state, emit);
     for (const link of (isForward ? linksFrom : linksInto)(model, state)) {
-      const [from, to] = isForward ? [state, linkState(link)] : [linkState(link), state];
-      monitor.transitionArcs(from, linkEvent(link), labelOf(model, linkEvent(link)), to, emit);
+      const event = linkEvent(link);
+      if (isForward) monitor.transitionArcs(state, event, labelOf(model, event), linkState(link), emit);
+      else monitor.transitionArcs(linkState(link), event, labelOf(model, event), state, emit);
     }
     return arcs;
   }

@@ -1,9 +1,12 @@
 import type { Meter, Task } from "../work/index.ts";
 import type { Attacker, Belief } from "./attacker.ts";
+import type { Estimate } from "./estimates.ts";
 
 const NODE_BYTES = 600;
 /** What following a label costs the meter, beyond a step for each member of an estimate. */
 const STEPS_PER_LABEL = 20;
+
+const sizeOf = (estimates: readonly Estimate[]) => estimates.reduce((sum, { length }) => sum + length, 0);
 
 export interface ExploredNode<Note> {
   readonly belief: Belief;
@@ -45,9 +48,9 @@ export class Explorer<Note> {
   /** False if it needs a node for which there is no room. */
   *expand(node: ExploredNode<Note>, maxNodes = Number.POSITIVE_INFINITY): Task<boolean> {
     const { estimate, rows, knowledge } = node.belief;
-    const steps = [estimate, ...rows, ...knowledge.flat()].reduce(
-      (sum, { length }) => sum + length,
-      STEPS_PER_LABEL,
+    const steps = knowledge.reduce(
+      (sum, known) => sum + sizeOf(known),
+      STEPS_PER_LABEL + estimate.length + sizeOf(rows),
     );
     for (let isFirst = true; node.pending.length > 0; isFirst = false) {
       if (isFirst || this.meter.left <= 0) yield;
@@ -70,7 +73,7 @@ export class Explorer<Note> {
     const index = yield* this.add(yield* this.attacker.step(node.belief, label), maxNodes);
     if (index === undefined) return undefined;
     node.next.set(label, index);
-    node.pending.splice(at, 1);
+    node.pending.copyWithin(at, at + 1).pop();
     return index;
   }
 
