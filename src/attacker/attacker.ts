@@ -47,6 +47,11 @@ export class Attacker {
     return new Attacker(states, properties, questions);
   }
 
+  /** One who wants no secret, and need not take again the steps that this one has taken. */
+  withoutProperties(): Attacker {
+    return new Attacker(this.states, [], []);
+  }
+
   /** Before anything is seen, for runs from `starts`, and from each of `rows`. */
   start(starts: Estimate, rows: readonly Estimate[] = []): Task<Belief> {
     const { forward } = this.states;

@@ -21,10 +21,10 @@ export interface Observations {
   readonly estimates: readonly Estimate[];
 }
 
-/** With `properties` empty, this is the plant's plain observer. */
-export function* observe(model: Model, meter: Meter, properties = model.properties): Task<Observations> {
+/** By default for an attacker of all the model's properties. One of none gives the plant's plain observer. */
+export function* observe(model: Model, meter: Meter, given?: Attacker): Task<Observations> {
   meter.stage = "exploring";
-  const attacker = yield* Attacker.of(model, properties, meter);
+  const attacker = given ?? (yield* Attacker.of(model, model.properties, meter));
   if (attacker.questions.includes(undefined)) throw new OutOfBudget("memory", "complement");
   const explorer = new Explorer(attacker, meter, {
     simplifies: true,

@@ -1,3 +1,4 @@
+import { Attacker } from "../../attacker/index.ts";
 import { eventFlags, type Model } from "../../model/index.ts";
 import { seenLabels, seenText } from "../../question/index.ts";
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
@@ -21,10 +22,11 @@ export function* synthesize(
   publicStates: number,
   meter: Meter,
 ): Task<Finding<ObfuscatorResult>> {
-  const observations = yield* observe(model, meter);
+  const attacker = yield* Attacker.of(model, model.properties, meter);
+  const observations = yield* observe(model, meter, attacker);
   if (observations.exposed[0])
     return { enforceable: false, obstacle: { cause: "no-output", ...runShowing(model, []) } };
-  const plain = (yield* observe(model, meter, [])).automaton;
+  const plain = (yield* observe(model, meter, attacker.withoutProperties())).automaton;
   const safe = yield* safeOf(observations, meter);
   const game = yield* new Game((yield* minimize(plain)).automaton, safe, powers).solve();
   if (!game.winning[0].has(0)) return { enforceable: false, obstacle: yield* explain(model, game, meter) };
@@ -95,7 +97,7 @@ function* play(
 ): Task<Strategy | undefined> {
   const shownStates = game.safe.length;
   /** A letter stands for a seen label with what is shown for it, so that minimising keeps both. */
-  const letters = new Map<string, number>();
+  const letters = new Map<string | number, number>();
   const meanings: { label: number; reply: Reply }[] = [];
   const remembered = new Map(
     winning.map((goal) => [goal, new Map<number, { letter: number; next: number }>()]),
@@ -104,7 +106,8 @@ function* play(
     const known = remembered.get(goal)?.get(label * shownStates + shown);
     if (known) return known;
     const reply = game.cheapestReply(shown, label, goal) as Reply;
-    const key = `${label} ${reply.erased} ${reply.inserted.join()}`;
+    const kept = reply.erased ? -label : label;
+    const key = reply.inserted.length === 0 ? kept : `${kept} ${reply.inserted.join()}`;
     if (!letters.has(key)) letters.set(key, meanings.push({ label, reply }) - 1);
     const step = { letter: letters.get(key) as number, next: reply.next };
     remembered.get(goal)?.set(label * shownStates + shown, step);

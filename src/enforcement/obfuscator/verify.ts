@@ -18,7 +18,7 @@ import type { PublicVerdict } from "../result.ts";
 export type Strategy = readonly ReadonlyMap<number, Reply>[];
 
 export const shownFor = (label: number, { inserted, erased }: Reply): readonly number[] =>
-  erased ? inserted : [...inserted, label];
+  erased ? inserted : inserted.concat(label);
 
 const FIRST_LOOP_STATES = 500;
 
