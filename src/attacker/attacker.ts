@@ -128,12 +128,8 @@ export class Attacker {
     let key = `${table.idOf(estimate)}`;
     for (const row of rows) key += ` ${table.idOf(row)}`;
     for (const known of knowledge) {
-      key += `;${table.idOf(known[0])}`;
-      if (known.length > 1)
-        key += ` ${known
-          .slice(1)
-          .map((marked) => table.idOf(marked))
-          .sort()}`;
+      const ids = known.map((one) => table.idOf(one));
+      key += ids.length > 1 ? `;${ids[0]} ${ids.slice(1).sort()}` : `;${ids[0]}`;
     }
     return key;
   }

@@ -161,9 +161,8 @@ export class EstimateTable {
   }
 
   memoOf(owner: object): Memo {
-    return (
-      this.memos.get(owner) ?? (this.memos.set(owner, { steps: new Map(), cache: [] }).get(owner) as Memo)
-    );
+    if (!this.memos.has(owner)) this.memos.set(owner, { steps: new Map(), cache: [] });
+    return this.memos.get(owner) as Memo;
   }
 
   /** For when the estimates' numbers have been changed in place. */

@@ -2,11 +2,13 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readFiles } from "../../../server/dashboard/files/import.ts";
 import { recall } from "../../../server/dashboard/leak/estimates.ts";
+import { reasonOf } from "../../../server/dashboard/model/edit-queue.ts";
 import { newProperty } from "../../../server/dashboard/model/property-edits.ts";
 import { changesOf } from "../../../server/dashboard/timeline/changes.ts";
 import { turnsOf } from "../../../server/dashboard/timeline/turns.ts";
-import { RunTracker, Verifier } from "../../../src/index.ts";
+import { ModelError, RunTracker, Verifier } from "../../../src/index.ts";
 import { createModel, transact } from "../../../src/model/index.ts";
+import { refusalOf } from "../../../src/protocol/index.ts";
 import { documentOf, runs } from "../../support/arbitraries.ts";
 
 test("the page's estimates and hindsight agree with the tracker at each step of a leak", () => {
@@ -32,6 +34,13 @@ test.each([
   const model = createModel(documentOf({ transitions: [["shut", "open", "ajar"]], initial: ["shut"] }));
   const { now, past } = recall({ property: undefined, observation: ["open", "open"], moment: 0 }, model);
   expect([now.size, now.estimate, past]).toEqual([0, [], undefined]);
+});
+
+test("a refused edit is told without its place in the page's own batch, whoever refused it", () => {
+  const inBatch = new ModelError(["edits", 0, "property", "a: b"], "unknown state");
+  expect([inBatch, refusalOf(inBatch, "bad-edit")].map(reasonOf)).toEqual(["unknown state", "unknown state"]);
+  expect(reasonOf(new ModelError(["maxNodes"], "too many"))).toBe("maxNodes: too many");
+  expect(reasonOf(new Error("edit: a file's name"))).toBe("edit: a file's name");
 });
 
 test("the timeline blames one edit only when the revision before it was decided", () => {
