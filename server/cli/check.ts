@@ -54,11 +54,8 @@ async function check(files: string[], flags: CheckFlags): Promise<void> {
   let verifier = verifierOf(input, flags);
   requireProperties(input);
   if (flags.property) {
-    const document = {
-      ...input.document,
-      properties: propertiesNamed(verifier.model, flags.property, ["--property"]),
-    };
-    verifier = verifierOf({ ...input, document }, flags);
+    const properties = propertiesNamed(verifier.model, flags.property, ["--property"]);
+    verifier = verifierOf(input, flags, { ...verifier.model, properties });
   }
   const saveProof =
     flags.certificate === undefined ? undefined : await proofSaver(verifier, flags.certificate, input.paths);

@@ -77,9 +77,6 @@ async function draw(files: string[], flags: DrawFlags): Promise<void> {
 function verify(input: Input & { model: Model }, flags: DrawFlags): Verdict[] {
   const properties = propertiesNamed(input.model, flags.property, ["--property"]);
   if (properties.length === 0) return [];
-  const verifier = verifierOf(
-    { ...input, document: { ...input.document, properties } },
-    { shortest: true, ...flags },
-  );
+  const verifier = verifierOf(input, { shortest: true, ...flags }, { ...input.model, properties });
   return settleWithProgress(verifier, budgetOf({ timeMs: DEFAULT_TIME_MS, ...flags }));
 }

@@ -4,10 +4,16 @@ import {
   INCLUSION_FORMATS,
   type InclusionFormat,
 } from "../../src/analysis/reduction/index.ts";
-import { compose } from "../../src/components/composition.ts";
 import { counted, type Model, SIDES } from "../../src/model/index.ts";
 import { saveText } from "../files/save.ts";
-import { addInputOptions, type InputOptions, loadInput, modelCommand, requireProperties } from "./input.ts";
+import {
+  addInputOptions,
+  type InputOptions,
+  loadInput,
+  modelCommand,
+  oneAutomatonOf,
+  requireProperties,
+} from "./input.ts";
 import { printJson, printLines, shown, showStatus } from "./terminal.ts";
 
 interface ExportFlags extends InputOptions {
@@ -42,7 +48,7 @@ export function registerExport(program: Command): void {
     const input = await loadInput(files, { ...flags, composed: true });
     requireProperties(input);
     showStatus("reducing to inclusion");
-    await exportFiles(compose(input.model, flags), flags.output ?? input.name, flags);
+    await exportFiles(oneAutomatonOf(input, flags), flags.output ?? input.name, flags);
   });
 }
 

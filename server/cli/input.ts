@@ -1,9 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { compose } from "../../src/components/composition.ts";
 import { FLAG_KINDS } from "../../src/formats/secrets/flags.ts";
 import { FORMATS } from "../../src/formats/source.ts";
 import { MAX_K, type Model, VARIANTS } from "../../src/model/index.ts";
 import { MAX_NAMES } from "../../src/model/names.ts";
-import { DEFAULT_MAX_STATES } from "../../src/work/index.ts";
+import { DEFAULT_MAX_STATES, OutOfBudget } from "../../src/work/index.ts";
 import {
   type Input,
   type InputOptions,
@@ -155,4 +156,10 @@ async function withWarnings<Read extends Input>(
 export function requireProperties(input: Input): void {
   const advice = missingPropertyAdvice(input);
   if (advice) throw new Error(advice);
+}
+
+/** For input that was read as `composed`. A plant that reading found too large is not tried again. */
+export function oneAutomatonOf({ model, tooLarge }: Input & { model: Model }, options: InputOptions): Model {
+  if (tooLarge) throw new OutOfBudget("states", undefined, tooLarge);
+  return compose(model, options);
 }

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Assembly } from "../../src/formats/assemble.ts";
 import { blaming } from "../../src/formats/parts.ts";
+import type { Model } from "../../src/model/index.ts";
 import { ALGORITHMS, type Algorithm } from "../../src/question/verdict.ts";
 import { Verifier } from "../../src/verifier/verifier.ts";
 import type { Budget } from "../../src/work/index.ts";
@@ -22,6 +23,13 @@ export const addSearchOptions = (command: Command): Command =>
 
 export const budgetOf = ({ timeMs, memoryMb }: SearchOptions): Budget => ({ timeMs, memoryMb });
 
-/** Validates the input as it indexes it. The commands never undo, so it keeps no past revisions. */
-export const verifierOf = (input: Assembly, { algorithm, shortest }: SearchOptions): Verifier =>
-  blaming(input, () => new Verifier(input.document, { algorithm, shortestWitness: shortest, history: 0 }));
+/** Validates the input, unless its `model` is built already. The commands never undo, so it keeps no past revisions. */
+export const verifierOf = (
+  input: Assembly,
+  { algorithm, shortest }: SearchOptions,
+  model?: Model,
+): Verifier =>
+  blaming(
+    input,
+    () => new Verifier(model ?? input.document, { algorithm, shortestWitness: shortest, history: 0 }),
+  );

@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { compose } from "../../src/components/composition.ts";
 import { vocabularyOf } from "../../src/formats/parts.ts";
 import { splitList } from "../../src/formats/secrets/lists.ts";
 import { allEventNames, counted, type Model, type Pair, seenName } from "../../src/model/index.ts";
@@ -11,6 +10,7 @@ import {
   loadInput,
   milliseconds,
   modelCommand,
+  oneAutomatonOf,
   repeated,
   wholeNumber,
 } from "./input.ts";
@@ -59,7 +59,7 @@ export function registerSemigroup(program: Command): void {
     .option("--json", "print one JSON object");
   addInputOptions(command).action(async (files: string[], flags: SemigroupFlags) => {
     const input = await loadInput(files, { ...flags, composed: true });
-    const model = compose(input.model, flags);
+    const model = oneAutomatonOf(input, flags);
     const { semigroup } = new Verifier(model, { semigroupMemoryMb: flags.memoryMb });
     if (flags.observation) showElement(semigroup, readObservation(flags.observation, model), flags);
     else showClosure(semigroup, flags);

@@ -73,6 +73,7 @@ export class Explorer<Note> {
     const index = yield* this.add(yield* this.attacker.step(node.belief, label), maxNodes);
     if (index === undefined) return undefined;
     node.next.set(label, index);
+    // Unlike `splice`, this makes no array.
     node.pending.copyWithin(at, at + 1).pop();
     return index;
   }

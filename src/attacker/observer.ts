@@ -130,16 +130,17 @@ export class ObserverExplorer {
     task: (explorer: Explorer<Description>) => Task<T>,
   ): T | OutOfBudget {
     const { meter } = this;
-    const begun = function* (start: Explorer<Description> | undefined, begin: Task<Explorer<Description>>) {
-      const explorer = start ?? (yield* begin);
-      return yield* meter.holding(explorer, task(explorer));
-    };
     this.hasWorked = true;
     return finish(
-      meter.attempt(Infinity, begun(this.explorer, this.begin())),
+      meter.attempt(Infinity, this.onExplorer(task)),
       meter.allow({ ...limits, maxStates: MAX_NAMES }),
       limits.onProgress,
     );
+  }
+
+  private *onExplorer<T>(task: (explorer: Explorer<Description>) => Task<T>): Task<T> {
+    const explorer = this.explorer ?? (yield* this.begin());
+    return yield* this.meter.holding(explorer, task(explorer));
   }
 
   private *begin(): Task<Explorer<Description>> {

@@ -1,4 +1,4 @@
-import type { Property } from "../model/index.ts";
+import { asksOfStart, type Property } from "../model/index.ts";
 import { labelSeenAs } from "../question/index.ts";
 import type { Task } from "../work/index.ts";
 import { type StatesKnown, statesKnown } from "./describe.ts";
@@ -27,7 +27,7 @@ export function* recalling(
   const now = yield* statesKnown(states, estimates[labels.length] ?? NOWHERE, SOME);
   if (moment === undefined || now.size === 0) return { now };
 
-  const then = properties[0].kind.startsWith("initial") ? starts : estimates[moment];
+  const then = asksOfStart(properties[0]) ? starts : estimates[moment];
   const past = new Retraced(states, then, estimates[moment]);
   for (let at = moment; at < labels.length; at++) yield* past.step(estimates[at + 1], labels[at]);
   return { now, past: yield* statesKnown(states, yield* past.states(), SOME) };

@@ -1,4 +1,4 @@
-import { eventId, eventName, type Model, type Property } from "../model/index.ts";
+import { asksOfStart, eventId, eventName, type Model, type Property } from "../model/index.ts";
 import { labelOf } from "../question/index.ts";
 import { SILENT } from "../question/labels.ts";
 import type { Meter, Task } from "../work/index.ts";
@@ -32,10 +32,8 @@ export class Run {
     for (const property of properties) rows.push(yield* states.startsOf([property]));
     const belief = yield* attacker.start(yield* states.startsOf(properties), rows);
     const origins: (Origins | undefined)[] = [];
-    for (const [at, { kind }] of properties.entries())
-      origins.push(
-        kind.startsWith("initial") ? yield* originsOf(states, rows[at], belief.rows[at]) : undefined,
-      );
+    for (const [at, property] of properties.entries())
+      origins.push(asksOfStart(property) ? yield* originsOf(states, rows[at], belief.rows[at]) : undefined);
     return new Run(attacker, belief.estimate, belief, origins);
   }
 

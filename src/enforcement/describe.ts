@@ -1,13 +1,14 @@
 import { counted, quote } from "../model/errors.ts";
 import { firstOf, listed, when } from "../words/index.ts";
 import { whatRanOut } from "../words/shortfall.ts";
-import type {
-  Enforcement,
-  HidingResult,
-  ObfuscatorResult,
-  Obstacle,
-  PublicVerdict,
-  SupervisorResult,
+import {
+  type Enforcement,
+  type HidingResult,
+  isUnchanged,
+  type ObfuscatorResult,
+  type Obstacle,
+  type PublicVerdict,
+  type SupervisorResult,
 } from "./result.ts";
 
 const SHOWN_RULES = 20;
@@ -65,7 +66,7 @@ function describeSupervisor({
 
 function describeObfuscator({ obfuscator, leastChanges, focus, ifKnown, properties }: ObfuscatorResult) {
   const transitions = obfuscator?.transitions ?? [];
-  const changes = transitions.filter(([, seen, shown]) => shown.length !== 1 || shown[0] !== seen);
+  const changes = transitions.filter(([, seen, shown]) => !isUnchanged(seen, shown));
   if (changes.length === 0) return [`Nothing needs to be changed to keep ${listed(properties)} opaque.`];
   const states = new Set([0, ...transitions.map(([, , , next]) => next)]).size;
   return [

@@ -124,6 +124,10 @@ export type Enforcement<By extends EnforcementMethod = EnforcementMethod> = Extr
   { by: By }
 >;
 
+/** Whether the attacker is shown just what happened. */
+export const isUnchanged = (seen: string, shown: readonly string[]): boolean =>
+  shown.length === 1 && shown[0] === seen;
+
 /** What a method finds; `enforce` adds the rest. */
 export type Finding<Whole> = Omit<Whole, "by" | "properties">;
 

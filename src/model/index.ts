@@ -9,6 +9,7 @@ export { exactName, freshName } from "./names.ts";
 export { changedIds, type Pages, recordAt } from "./pages.ts";
 export { checkedBatch } from "./parse.ts";
 export {
+  asksOfStart,
   asProduct,
   behaviourStates,
   conditionsOf,

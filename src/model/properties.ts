@@ -37,6 +37,10 @@ export const hasSteps = <P extends PlantProperty>(
   property: P,
 ): property is Extract<P, { kind: `${string}-step` }> => property.kind.endsWith("-step");
 
+/** Whether its secret speaks of where a run began. */
+export const asksOfStart = (property: PlantProperty | undefined): boolean =>
+  property?.kind === "initial-state" || property?.kind === "initial-final";
+
 /** The secret, and the nonsecret side if it is given, each passed through a function. */
 export const mapSides = <In, Out>(
   { secret, nonsecret }: Secrets<In>,

@@ -53,10 +53,6 @@ export class Secret {
     }
   }
 
-  get components(): string[] {
-    return [...this.byComponent.keys()];
-  }
-
   statesOf(component = ""): ReadonlyMap<string, "whole" | "part"> {
     return this.byComponent.get(component) ?? new Map();
   }

@@ -169,6 +169,10 @@ const COMMANDS = {
     const { stdout, stderr } = await run("draw", "--figure", "leak", "--to", "dot");
     expect(stdout + stderr).toContain(status === "leaky" ? "digraph" : "the model is opaque");
   },
+  async observer(run, { status }) {
+    const { states, complete } = JSON.parse((await run("observer", "--json")).stdout);
+    expect([complete, states.some(({ revealing }) => revealing)]).toEqual([true, status === "leaky"]);
+  },
   async suggest(run, { status }) {
     const output = file("mended.json", "{}");
     const { properties, repairs } = JSON.parse(
@@ -205,10 +209,6 @@ const COMMANDS = {
 
 /** These list the states of the composition, and refuse one that is past the limit. */
 const LISTING_COMMANDS = {
-  async observer(run, { status }) {
-    const { states, complete } = JSON.parse((await run("observer", "--json")).stdout);
-    expect([complete, states.some(({ revealing }) => revealing)]).toEqual([true, status === "leaky"]);
-  },
   async export(run, { status }) {
     await run("export", "--format", "mata", "-o", file("reduced"));
     expect(verdictOf(inclusionOf(file("reduced"))).status).toBe(status);

@@ -1,6 +1,6 @@
 import { useMemo } from "preact/hooks";
 import { componentsWithSecrets, type StatesKnown } from "../../../src/attacker/index.ts";
-import { type End, type Model, type PlantProperty, secretOf } from "../../../src/model/index.ts";
+import { asksOfStart, type End, type Model, type PlantProperty, secretOf } from "../../../src/model/index.ts";
 import { leakPhrase, namesPhrase, partsTold, say, statesText } from "../../../src/words/index.ts";
 import { Icon, IconButton } from "../common/icon.tsx";
 import { counted, figure, label, Words } from "../common/text.tsx";
@@ -38,13 +38,13 @@ export function Leak({ replay }: { replay: Replay }) {
 }
 
 export function Estimates({ now, past, moment, error }: Pick<Replay, "now" | "past" | "moment" | "error">) {
-  const kind = useWorkbench().property?.kind;
+  const { property } = useWorkbench();
   if (error) return <p class="muted">The estimates could not be worked out: {error}.</p>;
-  const then = kind?.startsWith("initial") ? "May have begun in" : `At step ${moment}, may have been in`;
+  const then = asksOfStart(property) ? "May have begun in" : `At step ${moment}, may have been in`;
   return (
     <>
       {moment !== undefined && <States title={then} known={past} end="from" />}
-      {kind !== "initial-state" && <States title="May now be in" known={now} end="to" />}
+      {property?.kind !== "initial-state" && <States title="May now be in" known={now} end="to" />}
     </>
   );
 }

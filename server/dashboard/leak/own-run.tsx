@@ -1,7 +1,7 @@
 import { useMemo, useRef, useState } from "preact/hooks";
 import { EMPTY } from "rxjs";
 import type { TrackedStep } from "../../../src/attacker/index.ts";
-import { type Model, type PlantProperty, seenName } from "../../../src/model/index.ts";
+import { asksOfStart, type Model, type PlantProperty, seenName } from "../../../src/model/index.ts";
 import { describeKnowledge, leaksWholeSecret } from "../../../src/words/leaks.ts";
 import { background } from "../background/background.ts";
 import { Filter } from "../common/filtered-list.tsx";
@@ -26,7 +26,7 @@ export function useOwnRun(model: Model, property: PlantProperty | undefined) {
     () => events?.slice(0, step?.length).flatMap((event) => seenName(model, event) ?? []),
     [events, step],
   );
-  const moment = property?.kind.startsWith("initial") ? 0 : undefined;
+  const moment = asksOfStart(property) ? 0 : undefined;
   const { known } = useKnown(model, property, step && observation, moment);
   const trace = useMemo(
     (): Trace | undefined => observation && { observation, step: observation.length, ...known },
@@ -101,7 +101,7 @@ export function OwnRun({ events, setEvents, step: present, error, trace }: Retur
           The model can no longer do <Name of={events[done.length]} /> here.
         </p>
       )}
-      <Estimates {...trace} error={error} moment={property?.kind.startsWith("initial") ? 0 : undefined} />
+      <Estimates {...trace} error={error} moment={asksOfStart(property) ? 0 : undefined} />
       {property && !error && (
         <p class={present?.exposed === true ? "exposed" : "muted"} role="status">
           {present ? exposureText(present, model, property) : "Working it out…"}

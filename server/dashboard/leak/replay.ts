@@ -1,7 +1,13 @@
 import { useMemo, useState } from "preact/hooks";
 import { EMPTY } from "rxjs";
 import type { Known } from "../../../src/attacker/index.ts";
-import { type Model, type PlantProperty, seenName, type Transition } from "../../../src/model/index.ts";
+import {
+  asksOfStart,
+  type Model,
+  type PlantProperty,
+  seenName,
+  type Transition,
+} from "../../../src/model/index.ts";
 import type { Witness } from "../../../src/question/index.ts";
 import { background } from "../background/background.ts";
 import { useLatest } from "../common/hooks.ts";
@@ -55,7 +61,7 @@ export function useReplay(model: Model, property?: PlantProperty, latest?: Witne
   const [place, setPlace] = useState({ story: "", step: 0 });
   const step = place.story === story ? place.step : observation.length;
   const earlier = witness?.exposed && witness.exposed.step < step ? witness.exposed.step : undefined;
-  const moment = property?.kind.startsWith("initial") ? 0 : earlier;
+  const moment = asksOfStart(property) ? 0 : earlier;
 
   const taken = useMemo(() => {
     const run = witness?.run ?? [];

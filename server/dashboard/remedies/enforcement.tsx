@@ -1,6 +1,11 @@
 import { useEffect, useState } from "preact/hooks";
 import { describeEnforcement } from "../../../src/enforcement/describe.ts";
-import type { Enforcement, EnforcementMethod, Obfuscator } from "../../../src/enforcement/result.ts";
+import {
+  type Enforcement,
+  type EnforcementMethod,
+  isUnchanged,
+  type Obfuscator,
+} from "../../../src/enforcement/result.ts";
 import { allEventNames, eventId, type ModelDocument, seenName } from "../../../src/model/index.ts";
 import { MemberToggle, Toggle } from "../common/fields.tsx";
 import { FilteredList } from "../common/filtered-list.tsx";
@@ -108,12 +113,10 @@ const drawable = ({ initial, transitions }: Obfuscator): ModelDocument => ({
   initial: [initial],
   transitions: transitions.map(([from, seen, shown, to]) => [
     from,
-    isKept(seen, shown) ? seen : `${seen} → ${shown.join(" ") || "ε"}`,
+    isUnchanged(seen, shown) ? seen : `${seen} → ${shown.join(" ") || "ε"}`,
     to,
   ]),
 });
-
-const isKept = (seen: string, shown: string[]) => shown.length === 1 && shown[0] === seen;
 
 function previewOf(result: Enforcement): Preview {
   if (result.by === "hiding") return { of: result, edits: result.edits ?? [] };
@@ -126,7 +129,9 @@ function previewOf(result: Enforcement): Preview {
     return { of: result, edits: [], affected, automaton };
   }
   const { obfuscator } = result;
-  const affected = obfuscator?.transitions.flatMap(([, seen, shown]) => (isKept(seen, shown) ? [] : seen));
+  const affected = obfuscator?.transitions.flatMap(([, seen, shown]) =>
+    isUnchanged(seen, shown) ? [] : seen,
+  );
   return {
     of: result,
     edits: [],

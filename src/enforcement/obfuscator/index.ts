@@ -4,7 +4,13 @@ import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
 import { type Leak, leakIn, leakWithout } from "../leaks.ts";
 import { labelsNamed } from "../options.ts";
 import { composedPart, type Solver, solve } from "../plants.ts";
-import type { EnforceOptions, Finding, ObfuscatorResult, ObfuscatorTransition } from "../result.ts";
+import {
+  type EnforceOptions,
+  type Finding,
+  isUnchanged,
+  type ObfuscatorResult,
+  type ObfuscatorTransition,
+} from "../result.ts";
 import type { Subplant } from "../subplant.ts";
 import type { Powers } from "./game.ts";
 import { canDisguise, changingNothing, synthesize, toObfuscator } from "./synthesis.ts";
@@ -112,7 +118,7 @@ class ObfuscatorSolver implements Solver<Found> {
     return {
       ...found,
       obfuscator: { ...toObfuscator(whole, []), transitions: [...transitions, ...loops] },
-      leastChanges: transitions.every(([, seen, shown]) => shown.length === 1 && shown[0] === seen),
+      leastChanges: transitions.every(([, seen, shown]) => isUnchanged(seen, shown)),
       focus: subplant.names,
     };
   }
