@@ -53,23 +53,28 @@ export class Attacker {
   }
 
   /** Before anything is seen, for runs from `starts`, and from each of `rows`. */
-  start(starts: Estimate, rows: readonly Estimate[] = []): Task<Belief> {
+  start(starts: Estimate, rows: readonly Estimate[] = [], simplifies = false): Task<Belief> {
     const { forward } = this.states;
     return this.states.compute(() => ({
       estimate: forward.close(starts),
       rows: rows.map((row) => forward.close(row)),
-      knowledge: this.questions.map((question) => (question ? [question.start()] : [])),
+      knowledge: this.questions.map((question) => {
+        const known = question ? [question.start()] : [];
+        return simplifies && question ? question.simplified(known) : known;
+      }),
     }));
   }
 
-  step({ estimate, rows, knowledge }: Belief, label: number): Task<Belief> {
+  /** If it `simplifies`, it drops what cannot change whether any further observation exposes a secret. */
+  step({ estimate, rows, knowledge }: Belief, label: number, simplifies = false): Task<Belief> {
     const { forward } = this.states;
     return this.states.compute(() => ({
       estimate: forward.after(estimate, label),
       rows: rows.map((row) => forward.after(row, label)),
-      knowledge: this.questions.map((question, at) =>
-        question ? after(question, knowledge[at], label) : [],
-      ),
+      knowledge: this.questions.map((question, at) => {
+        const known = question ? after(question, knowledge[at], label) : [];
+        return simplifies && question ? question.simplified(known) : known;
+      }),
     }));
   }
 
@@ -116,29 +121,27 @@ export class Attacker {
     );
   }
 
-  /** Without what cannot change whether any further observation exposes a secret. */
-  simplified(belief: Belief): Belief {
-    const knowledge = belief.knowledge.map((known, at) => this.questions[at]?.simplified?.(known) ?? known);
-    return { ...belief, knowledge };
-  }
-
   /** Equal for equal beliefs and only for those, for as long as nothing is forgotten. */
   identify({ estimate, rows, knowledge }: Belief): string {
     const { table } = this.states;
     let key = `${table.idOf(estimate)}`;
     for (const row of rows) key += ` ${table.idOf(row)}`;
     for (const known of knowledge) {
-      const ids = known.map((one) => table.idOf(one));
-      key += ids.length > 1 ? `;${ids[0]} ${ids.slice(1).sort()}` : `;${ids[0]}`;
+      key += `;${table.idOf(known[0])}`;
+      if (known.length > 1)
+        key += ` ${known
+          .slice(1)
+          .map((one) => table.idOf(one))
+          .sort()}`;
     }
     return key;
   }
 }
 
 function after(question: Estimates, known: readonly Estimate[], label: number): Estimate[] {
-  const next = judged(question, known).map((estimate) => question.after(estimate, label));
-  if (next.length === 1) return next;
-  const [unmarked, ...marked] = next;
+  const all = judged(question, known);
+  if (all.length === 1) return [question.after(all[0], label)];
+  const [unmarked, ...marked] = all.map((estimate) => question.after(estimate, label));
   return [unmarked, ...new Set(marked.filter((estimate) => question.hasSecretRun(estimate)))];
 }
 

@@ -2,7 +2,7 @@
 
 import type { Model, Property } from "../model/index.ts";
 import { append } from "../model/lists.ts";
-import type { Monitor } from "../question/index.ts";
+import type { Monitor, Witness } from "../question/index.ts";
 import { MARKER } from "../question/labels.ts";
 import type { Task } from "../work/index.ts";
 
@@ -35,6 +35,7 @@ export interface Backend {
   compute<T>(work: () => T): Task<T>;
   /** The initial states, and those in which the properties' pairs start. */
   startsOf(properties: readonly Property[]): Task<Estimate>;
+  markedStates(): Task<Estimate>;
   /** May throw `OutOfBudget` for the complement of a language. */
   question(property: Property): Task<Estimates>;
   /** The events that some state of the set can do, ascending. */
@@ -43,6 +44,7 @@ export interface Backend {
   afterEvent(states: Estimate, event: number): Estimate;
   union(sets: readonly Estimate[]): Estimate;
   intersection(one: Estimate, other: Estimate): Estimate;
+  difference(one: Estimate, other: Estimate): Estimate;
   /** Each state as a set of its own, unless they are too many to follow one by one. */
   singles(states: Estimate): Estimate[] | undefined;
   /** `some` is how many to name if not all. */
@@ -51,6 +53,8 @@ export interface Backend {
   listsAll(): Task<boolean>;
   /** The place of a state in the order of `list`. */
   rankOf(state: string): number;
+  /** A run from one of `starts` that shows the word, and ends in `ends` if those are given. There must be one. */
+  runShowing(starts: Estimate, word: readonly number[], ends?: Estimate): Task<Witness>;
   /** For each component, the states that it has in the set. Undefined for a flat model. */
   partsOf(states: Estimate): string[][] | undefined;
   /** Goes on with another model's transitions. The models must have the same components, and number them alike. */
@@ -61,6 +65,8 @@ export interface Backend {
 
 /** The subset construction of one question, built only along the words asked for. It remembers its steps. */
 export abstract class Estimates<Cached = unknown> {
+  private readonly withoutMatches = new WeakMap<Estimate, Estimate>();
+
   constructor(
     protected readonly table: EstimateTable,
     protected readonly monitor: Monitor,
@@ -78,9 +84,21 @@ export abstract class Estimates<Cached = unknown> {
   abstract endsFrom(start: Estimate, states: Estimate): Ends;
   /** Made of names, so it is the same in every revision. */
   abstract digest(estimate: Estimate): string;
-  /** What the attacker remembers, without what cannot change whether a further observation exposes the secret. */
-  simplified?(knowledge: readonly Estimate[]): Estimate[];
   protected abstract successor(estimate: Estimate, label: number): Estimate;
+  /** Drops each secret position that a nonsecret run with the same targets, or more, has reached too. */
+  protected abstract withoutMatched(estimate: Estimate): Estimate;
+  /** Whether `strong` has all the secret positions of `weak`, and no nonsecret one beyond it. */
+  protected abstract subsumes(strong: Estimate, weak: Estimate): boolean;
+
+  /** What the attacker remembers, without what cannot change whether a further observation exposes the secret. */
+  simplified(known: readonly Estimate[]): Estimate[] {
+    if (known.length === 1) return [this.unmatched(known[0])];
+    const [unmarked, ...marked] = known.map((estimate) => this.unmatched(estimate));
+    const all = [...new Set(marked)];
+    const isNeeded = (weak: Estimate) =>
+      weak.length > 0 && !all.some((strong) => strong !== weak && this.subsumes(strong, weak));
+    return [unmarked, ...all.filter(isNeeded)];
+  }
 
   /** For a closed estimate. */
   after(estimate: Estimate, label: number): Estimate {
@@ -109,6 +127,17 @@ export abstract class Estimates<Cached = unknown> {
   /** For whatever a back end derives from the model. It is forgotten with the steps. */
   protected get cache(): Cached[] {
     return this.table.memoOf(this).cache as Cached[];
+  }
+
+  /** If no secret position is left, nothing is. */
+  private unmatched(estimate: Estimate): Estimate {
+    let rest = this.withoutMatches.get(estimate);
+    if (!rest) {
+      rest = this.withoutMatched(estimate);
+      if (!this.hasSecretRun(rest)) rest = NOWHERE;
+      this.withoutMatches.set(estimate, rest);
+    }
+    return rest;
   }
 }
 
@@ -145,10 +174,7 @@ export class EstimateTable {
   intern(estimate: Estimate): Estimate {
     if (estimate.length === 0) return NOWHERE;
     const hash = hashOf(estimate);
-    const isEqual = (other: Estimate) =>
-      other.length === estimate.length && other.every((at, i) => at === estimate[i]);
-    const known = this.byHash.get(hash)?.find(isEqual);
-    if (known) return known;
+    for (const other of this.byHash.get(hash) ?? []) if (areEqual(other, estimate)) return other;
     append(this.byHash, hash, estimate);
     this.ids.set(estimate, this.ids.size);
     this.size += estimate.length + ESTIMATE_SIZE;
@@ -161,8 +187,12 @@ export class EstimateTable {
   }
 
   memoOf(owner: object): Memo {
-    if (!this.memos.has(owner)) this.memos.set(owner, { steps: new Map(), cache: [] });
-    return this.memos.get(owner) as Memo;
+    let memo = this.memos.get(owner);
+    if (!memo) {
+      memo = { steps: new Map(), cache: [] };
+      this.memos.set(owner, memo);
+    }
+    return memo;
   }
 
   /** For when the estimates' numbers have been changed in place. */
@@ -175,6 +205,11 @@ export class EstimateTable {
     for (const table of [this.ids, this.byHash, this.memos]) table.clear();
     this.size = 0;
   }
+}
+
+function areEqual(one: Estimate, other: Estimate): boolean {
+  for (let at = 0; at < one.length; at++) if (one[at] !== other[at]) return false;
+  return one.length === other.length;
 }
 
 function hashOf(estimate: Estimate): number {

@@ -8,12 +8,14 @@ import {
   linksFrom,
   linksInto,
   type Model,
+  markedIds,
   type Property,
   recordAt,
   startIds,
   stateId,
   stateName,
 } from "../model/index.ts";
+import { reached, wayTo } from "../model/reach.ts";
 import { ascending, includes } from "../model/sorted.ts";
 import {
   type ArcSink,
@@ -27,7 +29,9 @@ import {
   PLAIN,
   type Question,
   regionIncludes,
+  toWitness,
   verticesIn,
+  type Witness,
 } from "../question/index.ts";
 import { SILENT } from "../question/labels.ts";
 import { atOnce, type Task } from "../work/index.ts";
@@ -68,6 +72,10 @@ export class ExplicitBackend implements Backend {
     return atOnce(() => startIds(this.model, properties));
   }
 
+  markedStates(): Task<Estimate> {
+    return atOnce(() => markedIds(this.model));
+  }
+
   question(property: Property): Task<Estimates> {
     return atOnce(() => new ExplicitEstimates(this, lower(this.model, property)));
   }
@@ -96,6 +104,10 @@ export class ExplicitBackend implements Backend {
     return this.table.intern(one.filter((state) => includes(other, state)));
   }
 
+  difference(one: Estimate, other: Estimate): Estimate {
+    return this.table.intern(one.filter((state) => !includes(other, state)));
+  }
+
   singles(states: Estimate): Estimate[] {
     return states.map((state) => [state]);
   }
@@ -115,6 +127,27 @@ export class ExplicitBackend implements Backend {
     return stateId(this.model, state);
   }
 
+  /** It is a shortest one. */
+  runShowing(starts: Estimate, word: readonly number[], ends?: Estimate): Task<Witness> {
+    const { model } = this;
+    const { size } = model.stateNames;
+    const moves = (from: number) =>
+      linksFrom(model, from % size).flatMap((link) => {
+        const [label, shown] = [labelOf(model, linkEvent(link)), Math.floor(from / size)];
+        if (label !== SILENT && label !== word[shown]) return [];
+        return (label === SILENT ? shown : shown + 1) * size + linkState(link);
+      });
+    const isEnd = (at: number) => at >= word.length * size && (!ends || includes(ends, at % size));
+    return atOnce(() => {
+      const parents = reached(starts, moves);
+      const way = wayTo(parents, [...parents.keys()].find(isEnd));
+      const shown = way.map((at) => Math.floor(at / size));
+      const labels = shown.slice(1).map((count, at) => (count > shown[at] ? word[count - 1] : SILENT));
+      const path = { vertices: way.map((at) => at % size), labels };
+      return toWitness({ model, monitor: PLAIN }, { name: "", kind: "current-state", secret: [] }, path);
+    });
+  }
+
   partsOf(): undefined {}
 
   moveTo(model: Model): void {
@@ -131,7 +164,6 @@ export class ExplicitBackend implements Backend {
 /** For each state and layer it caches the silent arcs and then the others, as flat pairs of a label and the other end. */
 export class ExplicitEstimates extends Estimates<number[][]> {
   private readonly blocks: readonly Block[];
-  private readonly unmatched = new WeakMap<Estimate, Estimate>();
 
   constructor(
     private readonly source: Pick<Backend, "model" | "table">,
@@ -199,17 +231,9 @@ export class ExplicitEstimates extends Estimates<number[][]> {
     );
   }
 
-  override simplified(known: readonly Estimate[]): Estimate[] {
-    if (known.length === 1) return [this.withoutMatched(known[0])];
-    const [unmarked, ...marked] = known;
-    const all = [...new Set(marked.map((estimate) => this.withoutMatched(estimate)))];
-    const isNeeded = (weak: Estimate) =>
-      weak.length > 0 && !all.some((strong) => strong !== weak && this.subsumes(strong, weak));
-    return [this.withoutMatched(unmarked), ...all.filter(isNeeded)];
-  }
-
   protected successor(estimate: Estimate, label: number): Estimate {
-    return this.closure(this.follow(estimate, label, new Set()));
+    const reached = this.follow(estimate, label, new Set());
+    return reached.size > 0 ? this.closure(reached) : NOWHERE;
   }
 
   private stateAt(position: number): number {
@@ -272,13 +296,7 @@ export class ExplicitEstimates extends Estimates<number[][]> {
     return arcs;
   }
 
-  /**
-   * Drops each secret position whose vertex a nonsecret block with the same targets, or more, has reached too.
-   * If no secret position is left, nothing is.
-   */
-  private withoutMatched(estimate: Estimate): Estimate {
-    const known = this.unmatched.get(estimate);
-    if (known) return known;
+  protected withoutMatched(estimate: Estimate): Estimate {
     const { blocks } = this;
     const isMatched = (position: number, index: number) => {
       const block = position % blocks.length;
@@ -290,13 +308,10 @@ export class ExplicitEstimates extends Estimates<number[][]> {
       return false;
     };
     const kept = estimate.filter((position, at) => !this.isSecret(position) || !isMatched(position, at));
-    const result = this.hasSecretRun(kept) ? this.table.intern(kept) : NOWHERE;
-    this.unmatched.set(estimate, result);
-    return result;
+    return kept.length < estimate.length ? this.table.intern(kept) : estimate;
   }
 
-  /** Whether `strong` has all the secret positions of `weak`, and no nonsecret one beyond it. */
-  private subsumes(strong: Estimate, weak: Estimate): boolean {
+  protected subsumes(strong: Estimate, weak: Estimate): boolean {
     return (
       weak.every((position) => !this.isSecret(position) || includes(strong, position)) &&
       strong.every((position) => this.isSecret(position) || includes(weak, position))

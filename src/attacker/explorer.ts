@@ -28,13 +28,17 @@ export interface ExplorerOptions<Note> {
 export class Explorer<Note> {
   readonly nodes: ExploredNode<Note>[] = [];
   private readonly indexes = new Map<string, number>();
+  /** Where every secret is about the present, the estimate tells the node, and the rest need not be stepped. */
+  private readonly byEstimate: Map<Estimate, number> | undefined;
   private nodeBytes = 0;
 
   constructor(
     readonly attacker: Attacker,
     private readonly meter: Meter,
     private readonly options: ExplorerOptions<Note>,
-  ) {}
+  ) {
+    if (attacker.properties.every(({ kind }) => kind === "current-state")) this.byEstimate = new Map();
+  }
 
   get bytes(): number {
     return this.attacker.states.bytes + this.nodeBytes;
@@ -69,8 +73,12 @@ export class Explorer<Note> {
   ): Task<number | undefined> {
     const at = node.pending.lastIndexOf(label);
     if (at < 0) return node.next.get(label);
-    this.attacker.states.tidy();
-    const index = yield* this.add(yield* this.attacker.step(node.belief, label), maxNodes);
+    const { attacker, byEstimate, options } = this;
+    const { states } = attacker;
+    states.tidy();
+    const index =
+      byEstimate?.get(yield* states.compute(() => states.forward.after(node.belief.estimate, label))) ??
+      (yield* this.add(yield* attacker.step(node.belief, label, options.simplifies), maxNodes));
     if (index === undefined) return undefined;
     node.next.set(label, index);
     // Unlike `splice`, this makes no array.
@@ -79,14 +87,15 @@ export class Explorer<Note> {
   }
 
   /** The index of the belief's node, unless it is new and there is no room. */
-  *add(given: Belief, maxNodes = Number.POSITIVE_INFINITY): Task<number | undefined> {
+  *add(belief: Belief, maxNodes = Number.POSITIVE_INFINITY): Task<number | undefined> {
     const { attacker, nodes, options } = this;
-    const belief = options.simplifies ? attacker.simplified(given) : given;
+
     const identity = attacker.identify(belief);
     if (this.indexes.has(identity) || nodes.length >= maxNodes) return this.indexes.get(identity);
     const { note, bytes = 0, isFinal } = yield* options.note(belief);
     const pending = isFinal ? [] : (yield* attacker.labelsFrom(belief)).reverse();
     this.indexes.set(identity, nodes.length);
+    this.byEstimate?.set(belief.estimate, nodes.length);
     this.nodeBytes += NODE_BYTES + bytes;
     this.meter.explored++;
     return nodes.push({ belief, next: new Map(), pending, note }) - 1;

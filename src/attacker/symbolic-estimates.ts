@@ -8,7 +8,7 @@ import { NONE } from "../components/diagrams/tables.ts";
 import type { SymbolicPlant } from "../components/symbolic-plant.ts";
 import type { SymbolicSide } from "../components/symbolic-side.ts";
 import { stateIds, stateName } from "../model/index.ts";
-import { type LayerMove, only, PLAIN, type Question } from "../question/index.ts";
+import { type LayerMove, only, PLAIN, type Question, regionIncludes } from "../question/index.ts";
 import { MARKER, SILENT } from "../question/labels.ts";
 import { digest } from "./digest.ts";
 import { type Ends, type Estimate, Estimates, type EstimateTable, NOWHERE } from "./estimates.ts";
@@ -123,6 +123,40 @@ export class SymbolicEstimates extends Estimates<SilentMoves> {
       }
     }
     return this.closure(reached);
+  }
+
+  protected withoutMatched(estimate: Estimate): Estimate {
+    const { sets } = this.source.plant;
+    const slots = slotsOf(estimate);
+    const unmatched = (slot: number, set: number) =>
+      slots.reduce(
+        (rest, [other, twins]) => (this.matches(other, slot) ? sets.difference(rest, twins) : rest),
+        set,
+      );
+    const kept = slots.flatMap(([slot, set]) => [~slot, unmatched(slot, set)]);
+    // A step needs closed sets, so what is matched comes back if an unmatched run gets there silently.
+    return kept.every((entry, at) => entry === estimate[at]) ? estimate : this.close(kept);
+  }
+
+  protected subsumes(strong: Estimate, weak: Estimate): boolean {
+    const { sets } = this.source.plant;
+    const liesIn = (inner: Estimate, outer: Estimate, side: number) => {
+      const around = new Map(slotsOf(outer));
+      return slotsOf(inner).every(
+        ([slot, set]) =>
+          this.blockAt(slot).side !== side || sets.difference(set, around.get(slot) ?? NONE) === NONE,
+      );
+    };
+    return liesIn(weak, strong, 0) && liesIn(strong, weak, 1);
+  }
+
+  /** Whether a run in the one slot is a twin for good of a secret run that is in the same state in the other. */
+  private matches(nonsecret: number, secret: number): boolean {
+    const { sides, layers } = this.question;
+    const [twin, own] = [this.blockAt(nonsecret), this.blockAt(secret)];
+    if (twin.side <= own.side || (nonsecret - secret) % this.monitor.layers !== 0) return false;
+    if (layers) return regionIncludes(layers.nonsecret[0].to, layers.secret[0].to);
+    return this.source.plant.sets.difference(sides[0].targets[own.at], sides[1].targets[twin.at]) === NONE;
   }
 
   private blockAt(slot: number) {

@@ -1,15 +1,16 @@
-/** The back end for a plant of components, which is composed only if it is small, and only to list its states in order. */
+/** The back end for a plant of components, of any size. */
 
+import { statesPast } from "../components/census.ts";
 import { composing } from "../components/composition.ts";
 import { Saturation } from "../components/diagrams/saturation.ts";
 import { NONE } from "../components/diagrams/tables.ts";
 import { Network } from "../components/network.ts";
+import { type PlantRun, runShowing, toWitness } from "../components/run.ts";
 import { SymbolicPlant } from "../components/symbolic-plant.ts";
 import { SymbolicSide } from "../components/symbolic-side.ts";
 import { cubeQuestion } from "../components/terms.ts";
 import {
   hasSteps,
-  initialSet,
   joinStates,
   type Model,
   type Property,
@@ -18,8 +19,7 @@ import {
 } from "../model/index.ts";
 import { MAX_NAMES } from "../model/names.ts";
 import { ascending } from "../model/sorted.ts";
-import { pairStarts } from "../product/flatten.ts";
-import { labelOf, type Question } from "../question/index.ts";
+import { labelOf, type Question, type Witness } from "../question/index.ts";
 import { languageQuestion } from "../question/language.ts";
 import { stepQuestion } from "../question/steps.ts";
 import { type Meter, OutOfBudget, type Task, THRESHOLDS } from "../work/index.ts";
@@ -44,7 +44,7 @@ export class SymbolicBackend implements Backend {
   private readonly sets: Saturation;
   /** The diagrams of the questions. */
   private readonly kept: number[][] = [];
-  /** Once it is known: the place of each state in the composition, or none if that is too large to list. */
+  /** Once it is known: the place of each state in the composition, or none if the plant is too large to list. */
   private order: { ranks?: Map<string, number> } | undefined;
 
   /** The sets of a plant that has at most `maxListed` reachable states are listed whole. */
@@ -67,11 +67,11 @@ export class SymbolicBackend implements Backend {
   }
 
   *startsOf(properties: readonly Property[]): Task<Estimate> {
-    const { model, plant } = this;
-    const sets: Estimate[] = [];
-    for (const starts of [initialSet(model), ...properties.map((property) => pairStarts(model, property))])
-      sets.push(this.estimateOf(yield* plant.startsOf(starts)));
-    return yield* this.compute(() => this.union(sets));
+    return this.estimateOf(yield* this.plant.allStarts(properties));
+  }
+
+  *markedStates(): Task<Estimate> {
+    return this.estimateOf(yield* this.plant.markedStates());
   }
 
   *question(property: Property): Task<Estimates> {
@@ -105,6 +105,10 @@ export class SymbolicBackend implements Backend {
     return this.estimateOf(this.sets.intersection(setOf(one), setOf(other)));
   }
 
+  difference(one: Estimate, other: Estimate): Estimate {
+    return this.estimateOf(this.sets.difference(setOf(one), setOf(other)));
+  }
+
   singles(states: Estimate): Estimate[] | undefined {
     const { levels, network } = this.plant;
     const single = (tuple: number[]) =>
@@ -115,32 +119,35 @@ export class SymbolicBackend implements Backend {
 
   *list(states: Estimate, some: number): Task<Listing> {
     const size = this.sets.count(setOf(states));
-    const isSmall = size > 1 && (yield* this.listsAll());
+    const isWhole = (size > 1 && (yield* this.listsAll())) || size <= FEW;
     const { components } = this.model;
     const nameOf = (tuple: number[]) =>
       joinStates(tuple.map((id, at) => stateName(components[at].model, id)));
-    const names = this.tuples(
-      states,
-      size <= (isSmall ? Math.max(FEW, this.maxListed) : FEW) ? Infinity : some,
-    ).map(nameOf);
+    const names = this.tuples(states, isWhole ? Infinity : some).map(nameOf);
     return { size, names: names.sort((one, other) => this.rankOf(one) - this.rankOf(other)) };
   }
 
+  /** Released programs get the states of a small plant in the order of its composition, which is built for that alone. */
   *listsAll(): Task<boolean> {
+    const { model, meter } = this;
     if (!this.order) {
-      const flat = yield* this.meter.attempt(
-        Infinity,
-        composing(this.model, this.meter, { maxStates: this.maxListed }),
-      );
+      const isLarge = yield* statesPast(model, this.maxListed, meter);
+      const flat = isLarge ? undefined : yield* meter.attempt(Infinity, composing(model, meter));
       if (flat instanceof OutOfBudget && flat.budget === "time") throw flat;
       this.order =
-        flat instanceof OutOfBudget ? {} : { ranks: new Map(flat.states.map((name, at) => [name, at])) };
+        flat && "states" in flat ? { ranks: new Map(flat.states.map((name, at) => [name, at])) } : {};
     }
     return this.order.ranks !== undefined;
   }
 
   rankOf(state: string): number {
     return this.order?.ranks?.get(state) ?? MAX_NAMES;
+  }
+
+  *runShowing(starts: Estimate, word: readonly number[], ends?: Estimate): Task<Witness> {
+    const target = ends ? setOf(ends) : yield* this.plant.statesOf([new Map()], "target");
+    const run = yield* runShowing(new SymbolicSide(this.plant, [setOf(starts)], [target]), word);
+    return toWitness(this.model, run as PlantRun);
   }
 
   partsOf(states: Estimate): string[][] {

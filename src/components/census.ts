@@ -3,9 +3,7 @@ import {
   initialSet,
   type Model,
   type ModelDocument,
-  recordAt,
   type StartSet,
-  stateIds,
   withComponents,
 } from "../model/index.ts";
 import { asModel } from "../model/subject.ts";
@@ -32,18 +30,16 @@ export function countStates(subject: Model | ModelDocument, budget: Budget = {})
 
 /** Likewise, with the number of initial states. */
 export function census(model: Model, meter: Meter): Task<StateCounts & { initial: bigint }> {
+  return withSilentPlant(model, meter, function* (plant) {
+    const found = yield* reachableIn(plant, initialSet(plant.network.plant));
+    const [initial, states, marked, deadlocked] = found.map((set) => plant.sets.count(set));
+    return { initial, states, marked, deadlocked };
+  });
+}
+
+function withSilentPlant<T>(model: Model, meter: Meter, work: (plant: SymbolicPlant) => Task<T>): Task<T> {
   const network = networkOf(model);
-  return withSymbolicPlant(
-    meter,
-    network,
-    network.everyone,
-    () => SILENT,
-    function* (plant) {
-      const found = yield* reachableIn(plant, initialSet(network.plant));
-      const [initial, states, marked, deadlocked] = found.map((set) => plant.sets.count(set));
-      return { initial, states, marked, deadlocked };
-    },
-  );
+  return withSymbolicPlant(meter, network, network.everyone, () => SILENT, work);
 }
 
 /** A flat model is taken as a plant of one component. */
@@ -51,13 +47,9 @@ export const networkOf = (model: Model): Network => new Network(withComponents(m
 
 /** For a plant whose events are all silent: the starts, all that they reach, and of those the marked and the deadlocked. */
 export function* reachableIn(plant: SymbolicPlant, starts: StartSet): Task<number[]> {
-  const { sets, network } = plant;
-  const isMarked = (model: Model) => stateIds(model).filter((id) => recordAt(model.states, id)?.marked);
+  const { sets } = plant;
   const start = yield* plant.startsOf(starts);
-  const marked = yield* plant.statesOf(
-    [new Map(network.plant.components.map(({ model }, at) => [at, isMarked(model)]))],
-    "target",
-  );
+  const marked = yield* plant.markedStates();
   const live = yield* plant.statesOf(
     plant.silentMoves.map((move) => plant.allowing(move)),
     "target",
@@ -69,3 +61,18 @@ export function* reachableIn(plant: SymbolicPlant, starts: StartSet): Task<numbe
 /** A number as JSON can hold it: past 2^53, its decimal digits. */
 export const exactCount = (count: bigint): number | string =>
   count <= 2n ** 53n ? Number(count) : String(count);
+
+/** A count that takes longer is no shortcut. */
+const COUNTING_MS = 2000;
+
+/** The number of states that runs reach, those from the starts of pairs included, if it is past the limit; else 0. */
+export function* statesPast(model: Model, limit: number, meter: Meter): Task<number | "uncounted"> {
+  if (componentsOf(model).reduce((count, own) => count * own.model.stateCount, 1) <= limit) return 0;
+  const counting = withSilentPlant(model, meter, function* (plant) {
+    const starts = yield* plant.allStarts(model.properties);
+    return Number(plant.sets.count(yield* plant.sets.compute(() => plant.close(starts))));
+  });
+  const states = yield* meter.attempt(COUNTING_MS, counting);
+  if (states instanceof OutOfBudget) return "uncounted";
+  return states > limit ? states : 0;
+}

@@ -1,15 +1,19 @@
 import {
   type Cube,
   initialIds,
+  initialSet,
   linkEvent,
   linkState,
   linksFrom,
   linksInto,
   type Model,
+  markedIds,
+  type Property,
   type StartSet,
   stateIds,
 } from "../model/index.ts";
 import { append } from "../model/lists.ts";
+import { pairStarts } from "../product/flatten.ts";
 import { SILENT } from "../question/index.ts";
 import type { Meter } from "../work/index.ts";
 import type { Task } from "../work/task.ts";
@@ -143,6 +147,14 @@ export class SymbolicPlant {
     return union;
   }
 
+  markedStates(): Task<number> {
+    const { components } = this.network.plant;
+    return this.statesOf(
+      [new Map([...this.scope].map((at) => [at, markedIds(components[at].model)]))],
+      "target",
+    );
+  }
+
   /** Exact if nothing ties the starts of the scope to those of the rest. */
   *startsOf({ from, among }: StartSet): Task<number> {
     if (!among) return yield* this.statesOf(from, "start");
@@ -157,6 +169,17 @@ export class SymbolicPlant {
     }
     const met = yield* this.statesOf(from, "target");
     return yield* sets.compute(() => sets.intersection(reached, met));
+  }
+
+  /** The initial states, and those in which the properties' pairs start. */
+  *allStarts(properties: readonly Property[]): Task<number> {
+    const { plant } = this.network;
+    let all = yield* this.startsOf(initialSet(plant));
+    for (const property of properties) {
+      const [before, own] = [all, yield* this.startsOf(pairStarts(plant, property))];
+      all = yield* this.sets.compute(() => this.sets.union(before, own));
+    }
+    return all;
   }
 
   /** What silent moves lead to. */

@@ -10,7 +10,7 @@ export type Estimate = number[];
 
 /** The secret or the nonsecret runs of a question: for each block, those from its start to its target. */
 export class SymbolicSide {
-  private constructor(
+  constructor(
     readonly plant: SymbolicPlant,
     readonly starts: number[],
     readonly targets: number[],

@@ -1,29 +1,31 @@
+/** A model under a supervisor or an obfuscator, as a plant with one more component, for the verifier to judge. */
+
 import {
-  asProduct,
+  allEventNames,
   type Behaviour,
   behaviourStates,
+  type Component,
+  componentsOf,
+  type Edit,
   eventId,
-  eventIds,
+  freshName,
   linkEvent,
   linkState,
   linksFrom,
   type Model,
-  type ModelDocument,
   mapSides,
-  type Pair,
-  type Product,
+  type Name,
   type Property,
-  recordAt,
-  startIds,
-  stateId,
+  seenName,
+  stateIds,
+  stateName,
   type Transition,
+  transact,
 } from "../model/index.ts";
-import { append } from "../model/lists.ts";
-import { tooLarge } from "../product/state-space.ts";
-import { labelOf, SILENT, seenLabels, seenText } from "../question/index.ts";
-import type { Meter, Task } from "../work/index.ts";
+import { grouped } from "../model/lists.ts";
+import { labelOf, seenText } from "../question/index.ts";
+import { SILENT } from "../question/labels.ts";
 import type { Automaton } from "./automaton.ts";
-import { confirmOpaque } from "./leaks.ts";
 
 /** What a machine does about one seen event. */
 export interface Reply {
@@ -32,149 +34,134 @@ export interface Reply {
   readonly next: number;
 }
 
-/** Starts in state 0. It disables what it has no reply to. */
-export type Machine = (state: number, label: number) => Reply | undefined;
+/** For each state of a machine, its reply to each label. It starts in state 0, and disables what it has no reply to. */
+export type Strategy = readonly ReadonlyMap<number, Reply>[];
 
-export const allowing =
-  (automaton: Automaton): Machine =>
-  (state, label) => {
-    const next = automaton[state].get(label);
-    return next === undefined ? undefined : { inserted: [], erased: false, next };
-  };
+export const allowing = (automaton: Automaton): Strategy =>
+  automaton.map(
+    (moves) => new Map([...moves].map(([label, next]) => [label, { inserted: [], erased: false, next }])),
+  );
 
-export interface ClosedLoop {
-  readonly document: ModelDocument;
-  /** It has every run whose observation is at most this long; infinite if it is whole. */
-  readonly depth: number;
-}
+/** The names of the events, by their label. */
+export const eventsByLabel = (model: Model, events = allEventNames(model)): Map<number, string[]> =>
+  grouped(events, (event) => labelOf(model, eventId(model, event)));
 
-/** The plant in `state` and the machine in `memory`, or half-way through `reply` to `label`. */
-interface Node {
+/** A plant may declare an event that no component has. It cannot happen, unless a new component brings it. */
+export const eventsInUse = (model: Model): string[] => [
+  ...new Set(componentsOf(model).flatMap((own) => allEventNames(own.model))),
+];
+
+/** An event that only the machine shows, or a hidden one that the plant can do wherever it can do the original. */
+type NewEvent = { readonly seen: string } | { readonly original: string; readonly moves: boolean };
+
+/** One more component for a model, which may have events of its own. */
+export class Machine {
   readonly name: string;
-  readonly state: number;
-  readonly memory: number;
-  readonly inserting?: { readonly label: number; readonly reply: Reply; readonly done: number };
-  expanded: boolean;
-}
+  private readonly names = new Map<string, string>();
+  private readonly events = new Map<string, NewEvent>();
 
-const BYTES_PER_TRANSITION = 300;
+  constructor(private readonly model: Model) {
+    this.name = freshName("machine", model.componentIndex);
+  }
 
-const keptEvent = (event: number) => `kept ${event}`;
-const erasedEvent = (event: number) => `erased ${event}`;
-const insertedEvent = (label: number) => `inserted ${label}`;
+  showing(label: number): string {
+    return this.named(`shown ${label}`, { seen: seenText(this.model, label) });
+  }
 
-/**
- * A flat model under a machine, as an ordinary model with the same properties. While insertions are shown, the
- * plant stays where it is. Short observations come first, until there are more than `maxStates` states.
- */
-export function* closedLoop(model: Model, machine: Machine, maxStates: number): Task<ClosedLoop> {
-  const nodes = new Map<string, Node>();
-  const nodeAt = (state: number, memory: number, inserting?: Node["inserting"]): Node => {
-    const name = inserting ? `${state} ${memory} ${inserting.label} ${inserting.done}` : `${state} ${memory}`;
-    if (!nodes.has(name)) nodes.set(name, { name, state, memory, inserting, expanded: false });
-    return nodes.get(name) as Node;
-  };
-  const transitions: Transition[] = [];
-  const starts = startIds(model, model.properties).map((state) => nodeAt(state, 0));
-  let [level, nextLevel] = [[...starts], [] as Node[]];
+  /** The plant `moves` as it does on the original, or else stays where it is. */
+  hidden(original: string, moves: boolean): string {
+    return this.named(`${moves ? "erased" : "before"} ${original}`, { original, moves });
+  }
 
-  const expand = (node: Node) => {
-    const { state, memory, inserting } = node;
-    const add = (event: string, target: Node, seen: boolean) => {
-      transitions.push([node.name, event, target.name]);
-      if (!target.expanded) (seen ? nextLevel : level).push(target);
-    };
-    for (const link of linksFrom(model, state)) {
-      const event = linkEvent(link);
-      const label = labelOf(model, event);
-      if (inserting && label !== inserting.label) continue;
-      if (label === SILENT) {
-        add(keptEvent(event), nodeAt(linkState(link), memory), false);
-        continue;
-      }
-      const reply = inserting?.reply ?? machine(memory, label);
-      if (!reply) continue;
-      const done = inserting?.done ?? 0;
-      if (done < reply.inserted.length) {
-        add(
-          insertedEvent(reply.inserted[done]),
-          nodeAt(state, memory, { label, reply, done: done + 1 }),
-          true,
-        );
-      } else {
-        const name = reply.erased ? erasedEvent(event) : keptEvent(event);
-        add(name, nodeAt(linkState(link), reply.next), !reply.erased);
-      }
-    }
-  };
-
-  const finish = (depth: number): ClosedLoop => {
-    const copies = new Map<number, string[]>();
-    for (const { state, name } of nodes.values()) append(copies, state, name);
-    const document: ModelDocument = {
-      states: [...nodes.keys()],
+  /** The model with this as its last component. It takes part in all observable events, and in those that it uses. */
+  added(transitions: readonly Transition<Name>[], initial: readonly Name[]): Model {
+    const { model, name } = this;
+    const events = eventsInUse(model).filter((event) => seenName(model, event) !== undefined);
+    const component = {
+      name,
+      states: initial,
+      events,
       transitions,
-      initial: starts.filter(({ state }) => recordAt(model.states, state)?.initial).map(({ name }) => name),
-      ...eventsOf(model),
-      properties: model.properties.map((property) => lifted(model, property, copies)),
+      initial,
     };
-    return { document, depth };
-  };
+    const plant = transact(model, { op: "addComponent", component }).after;
+    const edits = [...this.events].flatMap(([event, how]): Edit[] =>
+      "seen" in how
+        ? [{ op: "setObservedAs", event, label: how.seen }]
+        : [
+            { op: "setObservable", event, observable: false },
+            ...plant.components.slice(0, -1).flatMap((own) => copies(own, event, how)),
+          ],
+    );
+    const widened = (property: Property): Property =>
+      property.kind === "language"
+        ? { ...property, ...mapSides(property, (side) => this.widened(side)) }
+        : property;
+    return { ...transact(plant, edits).after, properties: plant.properties.map(widened) };
+  }
 
-  for (let depth = 0; level.length > 0; depth++) {
-    for (const node of level) {
-      if (node.expanded) continue;
-      if (nodes.size > maxStates) return finish(depth - 1);
-      yield BYTES_PER_TRANSITION * transitions.length;
-      node.expanded = true;
-      expand(node);
+  /** The same behaviour of the plant, in runs that have the new events too. */
+  private widened(behaviour: Behaviour): Behaviour {
+    const states = behaviourStates(behaviour);
+    const added = [...this.events].flatMap(([event, how]): Transition[] =>
+      "moves" in how && how.moves
+        ? behaviour.transitions
+            .filter(([, own]) => own === how.original)
+            .map(([from, , to]) => [from, event, to])
+        : states.map((state) => [state, event, state]),
+    );
+    return { ...behaviour, states, transitions: [...behaviour.transitions, ...added] };
+  }
+
+  private named(key: string, how: NewEvent): string {
+    let event = this.names.get(key);
+    if (event === undefined) {
+      event = freshName(key, { has: (name) => this.events.has(name) || eventId(this.model, name) >= 0 });
+      this.names.set(key, event);
+      this.events.set(event, how);
     }
-    [level, nextLevel] = [nextLevel, []];
+    return event;
   }
-  return finish(Number.POSITIVE_INFINITY);
 }
 
-/** Has the verifier confirm that the model is opaque when it does only what the automaton allows. */
-export function* confirmSafe(model: Model, automaton: Automaton, meter: Meter): Task<void> {
-  meter.stage = "verifying";
-  const { document, depth } = yield* closedLoop(model, allowing(automaton), meter.maxStates);
-  if (Number.isFinite(depth)) throw tooLarge(meter.maxStates, "states");
-  yield* confirmOpaque(document, meter);
-}
-
-function eventsOf(model: Model) {
-  const unobservable = eventIds(model).map(erasedEvent);
-  const observedAs = seenLabels(model).map((label) => [insertedEvent(label), seenText(model, label)]);
-  for (const event of eventIds(model)) {
-    const label = labelOf(model, event);
-    if (label === SILENT) unobservable.push(keptEvent(event));
-    else observedAs.push([keptEvent(event), seenText(model, label)]);
+function copies(
+  { name: component, model }: Component,
+  event: string,
+  how: { original: string; moves: boolean },
+): Edit[] {
+  const original = eventId(model, how.original);
+  if (original < 0) return [];
+  const edits: Edit[] = [{ op: "addEvent", component, event }];
+  for (const state of stateIds(model)) {
+    for (const link of linksFrom(model, state).filter((one) => linkEvent(one) === original)) {
+      const [from, to] = [state, how.moves ? linkState(link) : state].map((id) => stateName(model, id));
+      edits.push({ op: "addTransition", component, from, event, to });
+    }
   }
-  const events = [...unobservable, ...observedAs.map(([event]) => event)];
-  return { events, unobservable, observedAs: Object.fromEntries(observedAs) };
+  return edits;
 }
 
-/** The property, said of the copies that the closed loop has of each state and event. */
-function lifted(model: Model, property: Property, copies: ReadonlyMap<number, string[]>): Property {
-  const states = (names: readonly string[]) =>
-    names.flatMap((name) => copies.get(stateId(model, name)) ?? []);
-  const pairs = (entries: readonly (Pair | Product)[]): Product[] =>
-    entries.map(asProduct).map(({ from, to }) => ({
-      from: from.map((name) => `${stateId(model, name)} 0`),
-      to: states(to),
-    }));
-  const behaviour = (original: Behaviour): Behaviour => {
-    const own = behaviourStates(original);
-    const moves = original.transitions.flatMap(([from, name, to]) =>
-      [keptEvent, erasedEvent].map((copy): Transition => [from, copy(eventId(model, name)), to]),
-    );
-    const loops = own.flatMap((state) =>
-      seenLabels(model).map((label): Transition => [state, insertedEvent(label), state]),
-    );
-    return { ...original, states: own, transitions: [...moves, ...loops] };
-  };
-
-  if (property.kind === "language") return { ...property, ...mapSides(property, behaviour) };
-  if (property.kind === "initial-final") return { ...property, ...mapSides(property, pairs) };
-  return { ...property, ...mapSides(property, states) };
+/** Before it inserts, the machine makes sure that the plant can do the event. Then the plant stays where it is. */
+export function closedLoop(model: Model, strategy: Strategy): Model {
+  const byLabel = eventsByLabel(model, eventsInUse(model));
+  const machine = new Machine(model);
+  const transitions: Transition<Name>[] = [];
+  let states = strategy.length;
+  for (const [memory, replies] of strategy.entries()) {
+    for (const [label, { inserted, erased, next }] of replies) {
+      const events = byLabel.get(label) ?? [];
+      let at = inserted.length > 0 ? states++ : memory;
+      if (at !== memory)
+        for (const event of events) transitions.push([memory, machine.hidden(event, false), at]);
+      for (const shown of inserted) {
+        transitions.push([at, machine.showing(shown), states]);
+        at = states++;
+      }
+      for (const event of events) transitions.push([at, erased ? machine.hidden(event, true) : event, next]);
+    }
+  }
+  const blocked = states > strategy.length ? (byLabel.get(SILENT) ?? []) : [];
+  for (const memory of strategy.keys())
+    for (const event of blocked) transitions.push([memory, event, memory]);
+  return machine.added(transitions, [0]);
 }

@@ -40,12 +40,6 @@ export function* findLeak(verifier: Verifier, meter: Meter): Task<Leak | undefin
 export const leakIn = (model: Model | ModelDocument, meter: Meter, shortestWitness = false) =>
   findLeak(new Verifier(model, { history: 0, shortestWitness }), meter);
 
-/** Has the verifier confirm a result, so that a fault in a solver cannot pass for a guarantee. */
-export function* confirmOpaque(model: Model | ModelDocument, meter: Meter): Task<void> {
-  meter.stage = "verifying";
-  if (yield* leakIn(model, meter)) throw new Error("the verifier refutes the result that was found");
-}
-
 /** A leak of the model that needs none of these events, if it has one. */
 export function* leakWithout(model: Model, events: readonly string[], meter: Meter): Task<Leak | undefined> {
   const document = toDocument(model);

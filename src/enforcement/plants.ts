@@ -1,72 +1,54 @@
-import { census } from "../components/census.ts";
-import { composed, UNCOUNTED_STATES } from "../components/composition.ts";
+import { statesPast } from "../components/census.ts";
 import type { Model } from "../model/index.ts";
-import { tooLarge } from "../product/state-space.ts";
 import { type Meter, OutOfBudget, type Task } from "../work/index.ts";
 import { Subplant } from "./subplant.ts";
 
-/** A part of a plant may have the states that are composed in the spare time, so as to leave the rest to the whole. */
-const STATES_PER_MS = 50;
+/** A plant of up to this many states is first tried whole, which is mostly quick and gives the best result. */
+const FEW_STATES = 2000;
 
-/** A way of enforcing, on a flat model and on a part of a plant. */
+/** A way of enforcing, on a whole model and on a part of a plant. */
 export interface Solver<Result> {
-  /** What the verifier can tell by itself, without composing a plant. */
+  /** What the verifier can tell by itself. */
   unaided(model: Model): Task<Result | undefined>;
-  /** For a flat model of which `unaided` can tell nothing. */
-  flat(model: Model): Task<Result>;
+  /** For a model of which `unaided` can tell nothing. */
+  whole(model: Model): Task<Result>;
   /** A result that holds for the whole plant, if the part has one. */
   part(subplant: Subplant): Task<Result | undefined>;
   /** Whether the whole has no better one. */
   isBest(result: Result): boolean;
 }
 
-export const composedPart = (part: Model, meter: Meter): Task<Model> =>
-  composed(part, meter, { maxStates: STATES_PER_MS * meter.spareMs });
-
-/** The model itself, or the composition of a plant for which that costs next to nothing. */
-export function* flatIfSmall(model: Model, meter: Meter): Task<Model | undefined> {
-  const flat = yield* meter.attempt(Infinity, composed(model, meter, { maxStates: UNCOUNTED_STATES }));
-  return flat instanceof OutOfBudget ? undefined : flat;
-}
-
-/** Works on ever more components, and on the whole plant if none of those gives the best result and it fits. */
+/** Works on ever more components, and on the whole plant if none of those gives a result that is good enough. */
 export function* solve<Result>(model: Model, solver: Solver<Result>, meter: Meter): Task<Result> {
-  const small = yield* flatIfSmall(model, meter);
-  if (small) return (yield* solver.unaided(small)) ?? (yield* solver.flat(small));
-  const known = yield* meter.attempt(Math.min(meter.spareMs, meter.timeLeft / 4), solver.unaided(model));
+  const hasNoPart = Subplant.growing(model).next().done;
+  if (hasNoPart) return (yield* solver.unaided(model)) ?? (yield* solver.whole(model));
+  const briefly = <T>(task: Task<T>) => meter.attempt(Math.min(meter.spareMs, meter.timeLeft / 4), task);
+  const known = yield* briefly(solver.unaided(model));
   if (known && !(known instanceof OutOfBudget)) return known;
+  const states = yield* briefly(statesPast(model, Math.min(FEW_STATES, meter.maxStates), meter));
+  const quick = states === 0 && !known ? yield* briefly(solver.whole(model)) : undefined;
+  if (quick && !(quick instanceof OutOfBudget)) return quick;
 
-  const counts = yield* meter.attempt(Math.min(meter.spareMs, meter.timeLeft / 4), census(model, meter));
-  const states = counts instanceof OutOfBudget ? undefined : Number(counts.states);
-  const fits = states !== undefined && states <= meter.maxStates;
+  const fits = typeof states === "number" && states <= meter.maxStates;
   let found: Result | undefined;
-  let partsStopped: OutOfBudget | undefined;
-  // A composition that fits may still have too many estimates, and then a focus has the only result.
+  // Even a small plant may have too many estimates, and then a focus has the only result.
   let deadline = performance.now() + meter.timeLeft / (fits ? 6 : 2);
   for (const subplant of Subplant.growing(model)) {
+    if (found && (yield* briefly(statesPast(subplant.plant, meter.maxStates, meter)))) break;
     const result = yield* meter.attempt(deadline - performance.now(), solver.part(subplant));
-    if (result instanceof OutOfBudget) {
-      if (result.budget !== "states") partsStopped = result;
-      break;
-    }
+    if (result instanceof OutOfBudget) break;
     if (result && solver.isBest(result)) return result;
     if (result && !found) deadline = Math.min(deadline, performance.now() + meter.spareMs);
     found = result ?? found;
-    partsStopped = performance.now() > deadline ? new OutOfBudget("time") : undefined;
-    if (partsStopped) break;
+    if (performance.now() > deadline) break;
   }
   if (found && !fits) return found;
 
   function* solveWhole(): Task<Result> {
-    const flat = fits || states === undefined ? yield* composed(model, meter) : undefined;
-    const late = known instanceof OutOfBudget ? yield* solver.unaided(flat ?? model) : undefined;
-    if (late) return late;
-    if (!flat) throw tooLarge(meter.maxStates, "states", states);
-    return yield* solver.flat(flat);
+    const late = known instanceof OutOfBudget ? yield* solver.unaided(model) : undefined;
+    return late ?? (yield* solver.whole(model));
   }
-  const whole = yield* meter.attempt(found ? meter.timeLeft / 2 : meter.timeLeft, solveWhole());
-  if (!(whole instanceof OutOfBudget)) return whole;
-  if (found) return found;
-  // Where no budget would hold the whole, a larger one may still hold a part that suffices.
-  throw (whole.limit && partsStopped) || whole;
+  if (!found) return yield* solveWhole();
+  const whole = yield* meter.attempt(meter.timeLeft / 2, solveWhole());
+  return whole instanceof OutOfBudget ? found : whole;
 }

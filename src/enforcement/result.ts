@@ -27,7 +27,7 @@ export interface EnforceOptions<By extends EnforcementMethod = EnforcementMethod
   keepObservable?: readonly string[];
   /** Hiding: groups of events that are hidden whole or not at all, at the price of their dearest member. */
   together?: readonly (readonly string[])[];
-  /** Supervisor and obfuscator: the most states of any parallel composition that is built. */
+  /** Supervisor and obfuscator: once a part of a plant has given a result, none better is sought in more states. */
   maxStates?: number;
   /** Called some ten times a second. Whatever it throws ends the work and is passed on. */
   onProgress?: (progress: EnforceProgress) => void;
@@ -56,7 +56,7 @@ interface Result<By extends EnforcementMethod> {
   properties: string[];
   /** Present when impossible. */
   obstacle?: Obstacle;
-  /** The budget that ran out, if one did. `states` is `maxStates`. */
+  /** The budget that ran out, if one did. `states` comes with the `limit` on the states of one automaton. */
   reason?: "time" | "memory" | "states";
   /** Beside the reason, when no larger budget would have helped: what ran out instead. */
   limit?: Limit;

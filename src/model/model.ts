@@ -148,7 +148,7 @@ export const linksInto = (model: Model, state: number): readonly number[] =>
 export const transitionsFrom = (model: Model, state: number): { event: number; to: number }[] =>
   linksFrom(model, state).map((packed) => ({ event: linkEvent(packed), to: linkState(packed) }));
 
-const markedIds = (model: Model) => idsWhere(model.states, (state) => state.marked);
+export const markedIds = (model: Model) => idsWhere(model.states, (state) => state.marked);
 const unobservableIds = (model: Model) => idsWhere(model.events, (event) => !event.observable);
 
 function automatonDocument(model: Model): FullAutomaton {

@@ -1,13 +1,15 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { compose } from "../../src/components/composition.ts";
 import { enforce } from "../../src/index.ts";
-import { applyEdits, createModel, toDocument } from "../../src/model/index.ts";
+import { applyEdits, createModel, seenName, toDocument } from "../../src/model/index.ts";
 import { KINDS, runs } from "../support/arbitraries.ts";
-import { plantOf, spelledOut } from "../support/plants.ts";
+import { plantOf, spelledOut, TIED } from "../support/plants.ts";
 import {
   allowedNodes,
   expectSafe,
   isOpaque,
+  isRunOf,
   leastHidingCost,
   obfuscationGame,
   observationsOf,
@@ -17,7 +19,7 @@ import {
 } from "./games.ts";
 
 const IDLE = Array.from({ length: 101 }, (_, at) => `idle${at}`);
-/** An idle component, with no bearing on any answer, that keeps a plant from being composed within `maxStates`. */
+/** An idle component, with no bearing on any answer, that makes a plant large enough to be tried on a focus. */
 const BALLAST = { name: "ballast", states: IDLE, initial: IDLE };
 const LIMITS = { maxStates: 100, timeMs: Number.POSITIVE_INFINITY };
 
@@ -51,7 +53,7 @@ test("a supervisor made for a few components is safe, and most permissive when i
       ...LIMITS,
     });
     outcomes.add(`${enforceable} ${mostPermissive}`);
-    if (enforceable !== null) expect(enforceable).toBe(allowed.has(nodes[0]));
+    expect(enforceable).toBe(allowed.has(nodes[0]));
     if (!supervisor) return;
     expect(supervisor.events).toEqual(plant.events.filter((event) => seenAs(plant, event)));
     walk([nodes[0], supervisor.initial[0]], (node, state) =>
@@ -78,7 +80,7 @@ test("an obfuscator made for a few components shows only what is safe in the who
     fc.pre(nodes !== undefined);
     const erasable = plant.events.filter((event) => seenAs(plant, event));
     const { enforceable, obfuscator } = enforce(enlarged(plant), { by: "obfuscator", erasable, ...LIMITS });
-    if (enforceable !== null) expect(enforceable).toBe(!nodes[0].leaks);
+    expect(enforceable).toBe(!nodes[0].leaks);
     if (!obfuscator) return;
     made++;
     expectSafe(nodes, obfuscator);
@@ -168,8 +170,88 @@ test("says so when the rest of the plant may make a supervisor needlessly strict
     focus: ["robot"],
     disabled: [{ events: ["slip"], after: ["enter"] }],
   });
-  expect(enforce(plant, { by: "supervisor", nonblocking: true, ...LIMITS })).toMatchObject({
-    enforceable: null,
-    reason: "states",
+});
+
+/** Of any kind, with marked states, and small enough to be solved whole. */
+const smallProblem = fc
+  .tuple(plantOf([...KINDS, TIED]), fc.subarray(["a", "b", "c", "d"], { maxLength: 1 }))
+  .map(([plant, uncontrollable]) => createModel({ ...plant, uncontrollable }));
+
+function expectAsComposed(model, options) {
+  const flat = compose(model);
+  const [found, expected] = [model, flat].map((one) => enforce(one, { ...options, timeMs: Infinity }));
+  const told = ({ obstacle, ifKnown, edits: _, ...rest }) => ({
+    ...rest,
+    cause: obstacle?.cause,
+    ifKnown: [ifKnown?.status, ifKnown?.observation?.length],
   });
+  expect(told(found)).toEqual(told(expected));
+  if (found.obstacle) expect(isRunOf(toDocument(flat), found.obstacle)).toBe(true);
+  return found;
+}
+
+test("the supervisor of a plant, found with diagrams, is that of its composition", () => {
+  const outcomes = new Set();
+  const law = fc.property(smallProblem, fc.boolean(), (model, nonblocking) => {
+    const { obstacle, disabled, edits } = expectAsComposed(model, { by: "supervisor", nonblocking });
+    outcomes.add(`${nonblocking} ${obstacle?.cause ?? disabled.length > 0}`);
+    if (edits) expect(isOpaque(toDocument(compose(applyEdits(model, edits).after)))).toBe(true);
+  });
+  fc.assert(law, runs(400));
+  expect([...outcomes]).toEqual(
+    expect.arrayContaining(["true blocking", "true true", "false true", "false leak"]),
+  );
+});
+
+test("the obfuscator of a plant, found with diagrams, is that of its composition", () => {
+  const outcomes = new Set();
+  const law = fc.property(smallProblem, fc.subarray(["a", "b", "c", "d"]), (model, erased) => {
+    const erasable = erased.filter((event) => seenName(model, event) !== undefined);
+    const { obstacle, ifKnown } = expectAsComposed(model, { by: "obfuscator", erasable });
+    outcomes.add(obstacle?.cause ?? ifKnown.status);
+  });
+  fc.assert(law, runs(400));
+  expect([...outcomes]).toEqual(expect.arrayContaining(["no-output", "opaque", "leaky"]));
+});
+
+test("a plant far past any composition gets a nonblocking supervisor and an obfuscator", () => {
+  const wheels = Array.from({ length: 40 }, (_, at) => ({
+    name: `wheel${at}`,
+    transitions: steps(`a turn${at} b, b turn${at} c, c turn${at} a, a pass a`),
+    initial: ["a"],
+    marked: ["a"],
+  }));
+  const robot =
+    "hall enter vault, vault back hall, hall pass office, office back hall, office lock cell, office enter hall";
+  const plant = {
+    components: [
+      { name: "robot", transitions: steps(robot), initial: ["hall"], marked: ["hall"] },
+      ...wheels,
+    ],
+    unobservable: wheels.map((_, at) => `turn${at}`),
+    properties: [{ kind: "current-state", secret: ["robot=vault"] }],
+  };
+  expect(enforce(plant, { by: "supervisor", nonblocking: true, ...LIMITS })).toMatchObject({
+    mostPermissive: true,
+    disabled: [
+      { events: ["enter"], after: [] },
+      { events: ["lock"], after: ["pass"] },
+    ],
+  });
+  const { obfuscator, leastChanges } = enforce(plant, { by: "obfuscator", ...LIMITS });
+  expect(leastChanges).toBe(true);
+  expect(obfuscator.transitions).toContainEqual([0, "enter", ["pass", "enter"], expect.any(Number)]);
+});
+
+test("a supervisor does not bring about an event that no component has", () => {
+  const model = createModel({
+    components: [
+      { name: "robot", transitions: steps("hall pass office, office pass vault"), initial: ["hall"] },
+    ],
+    events: ["knock"],
+    observedAs: { knock: "pass" },
+    properties: [{ kind: "current-state", secret: ["robot=vault"] }],
+  });
+  const { edits } = enforce(model, { by: "supervisor" });
+  expect(edits).toMatchObject([{ component: { events: ["pass"] } }]);
 });

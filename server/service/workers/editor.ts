@@ -3,7 +3,6 @@ import {
   applyEdits,
   type CheckedEdit,
   createModel,
-  hasComponents,
   type Model,
   ModelError,
   toDocument,
@@ -253,8 +252,8 @@ function replacement(before: Model, batch: unknown): Model | undefined {
   const [edit, ...others] = [batch].flat();
   if (others.length > 0 || !isLoad(edit) || Object.keys(edit as object).length !== 2) return undefined;
   const document = field(edit, "model");
-  if (hasComponents(before) && field(document, "components")) return undefined;
-  const count = lengthOf(field(document, "transitions"));
+  const automata = [document, field(document, "components") ?? []].flat();
+  const count = automata.reduce((sum: number, own) => sum + lengthOf(field(own, "transitions")), 0);
   const [fewer, more] = [Math.min(count, before.transitionCount), Math.max(count, before.transitionCount)];
   if (more <= 2 * fewer + FEW_EDITS) return undefined;
   try {

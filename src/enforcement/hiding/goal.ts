@@ -19,6 +19,8 @@ import { eventsNear } from "../observations.ts";
 
 /** Of the runs that leaked last. */
 const REMEMBERED_RUNS = 8;
+/** If it takes longer to show which events matter to a leak, all are taken to. */
+const NEAR_MS = 20;
 
 /** A leak that is left when `hidden` is hidden. */
 export interface Failure {
@@ -85,7 +87,7 @@ export class Goal {
     if (!leak || leak instanceof OutOfBudget) return leak;
     const run = leak.run.map(([, event]) => event);
     this.runs = [run, ...this.runs].slice(0, REMEMBERED_RUNS);
-    return { ...this.failure(verifier.model, this.hidden, run), leak };
+    return { ...(yield* this.failure(verifier.model, this.hidden, run)), leak };
   }
 
   /**
@@ -93,7 +95,7 @@ export class Goal {
    * where a leak rules out few sets, so that many are tried.
    */
   *retry(hidden: ReadonlySet<string>): Task<Failure | undefined> {
-    if (this.isMonotone || this.runs.length === 0 || !this.isFlat) return undefined;
+    if (this.isMonotone || this.runs.length === 0) return undefined;
     const model = transact(
       this.model,
       [...hidden].map((event) => hiding(event)),
@@ -108,17 +110,17 @@ export class Goal {
         belief = yield* attacker.step(belief, labelOf(model, eventId(model, event)));
         if ((yield* attacker.exposures(belief))[0] !== true) continue;
         this.runs = [run, ...this.runs.filter((other) => other !== run)];
-        return this.failure(model, hidden, run.slice(0, at + 1));
+        return yield* this.failure(model, hidden, run.slice(0, at + 1));
       }
     }
     return undefined;
   }
 
-  private failure(model: Model, hidden: ReadonlySet<string>, run: readonly string[]): Failure {
+  private *failure(model: Model, hidden: ReadonlySet<string>, run: readonly string[]): Task<Failure> {
     const observation = run.flatMap((event) => seenName(model, event) ?? []);
-    const near = this.isFlat ? eventsNear(model, this.property, observation) : undefined;
+    const near = yield* this.meter.attempt(NEAR_MS, eventsNear(model, observation, this.meter));
     const events = [...new Set(run.toReversed())];
-    return { goal: this, hidden, events, matters: (event) => near?.has(event) ?? true };
+    return { goal: this, hidden, events, matters: (event) => near instanceof OutOfBudget || near.has(event) };
   }
 }
 

@@ -3,7 +3,6 @@ import { append } from "../../model/lists.ts";
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
 import type { Leak } from "../leaks.ts";
 import { eventsByDistance } from "../mentions.ts";
-import { flatIfSmall } from "../plants.ts";
 import type { EnforceOptions, Finding, HidingResult } from "../result.ts";
 import { type Failure, type Goal, goalsOf, hiding } from "./goal.ts";
 import { type Clause, cheapestSet, meets } from "./hitting-set.ts";
@@ -19,7 +18,7 @@ type HidingOptions = Pick<EnforceOptions, "costs" | "keepObservable" | "together
 /** The cheapest set of events whose hiding makes all properties opaque, for a flat model or a plant. */
 export function* findHiding(model: Model, options: HidingOptions, meter: Meter): Task<Finding<HidingResult>> {
   meter.stage = "solving";
-  const search = new HidingSearch((yield* flatIfSmall(model, meter)) ?? model, options, meter);
+  const search = new HidingSearch(model, options, meter);
   const stop = yield* meter.attempt(Number.POSITIVE_INFINITY, search.run());
   const reason = stop?.shortfall;
   const { best, obstacle } = search;

@@ -1,54 +1,61 @@
 import { allEventNames, eventId, type Model, seenName } from "../../model/index.ts";
-import { labelOf, seenLabels, seenText } from "../../question/index.ts";
+import { labelOf, seenLabels } from "../../question/index.ts";
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
+import { allowing, type Strategy } from "../closed-loop.ts";
 import { type Leak, leakIn, leakWithout } from "../leaks.ts";
 import { labelsNamed } from "../options.ts";
-import { composedPart, type Solver, solve } from "../plants.ts";
-import {
-  type EnforceOptions,
-  type Finding,
-  isUnchanged,
-  type ObfuscatorResult,
-  type ObfuscatorTransition,
-} from "../result.ts";
+import { type Solver, solve } from "../plants.ts";
+import type { EnforceOptions, Finding, ObfuscatorResult } from "../result.ts";
 import type { Subplant } from "../subplant.ts";
+import { allowingAll } from "../supervisor/synthesis.ts";
 import type { Powers } from "./game.ts";
-import { canDisguise, changingNothing, synthesize, toObfuscator } from "./synthesis.ts";
-
-type Found = Finding<ObfuscatorResult>;
+import { canDisguise, type Synthesis, synthesize, toObfuscator } from "./synthesis.ts";
+import { publicVerdict } from "./verify.ts";
 
 const labelNamed = (model: Model, event: string) => labelOf(model, eventId(model, event));
 
-export function* findObfuscator(model: Model, options: EnforceOptions, meter: Meter): Task<Found> {
-  return yield* solve(model, new ObfuscatorSolver(model, options, meter), meter);
+export function* findObfuscator(
+  model: Model,
+  options: EnforceOptions,
+  meter: Meter,
+): Task<Finding<ObfuscatorResult>> {
+  const { strategy, ...found } = yield* solve(model, new ObfuscatorSolver(model, options, meter), meter);
+  if (!strategy) return { enforceable: false, ...found };
+  const ifKnown = changesNothing(strategy)
+    ? { status: "opaque" as const }
+    : yield* publicVerdict(model, strategy, meter);
+  return { enforceable: true, obfuscator: toObfuscator(model, strategy), ...found, ifKnown };
 }
 
-class ObfuscatorSolver implements Solver<Found> {
+function changesNothing(strategy: Strategy): boolean {
+  return strategy.every((replies) =>
+    [...replies.values()].every(({ inserted, erased }) => inserted.length === 0 && !erased),
+  );
+}
+
+class ObfuscatorSolver implements Solver<Synthesis> {
   /** Of the whole plant, for as long as it may serve to show that there is no obfuscator. */
   private leak: Leak | undefined;
 
   constructor(
-    private readonly whole: Model,
+    private readonly plant: Model,
     private readonly options: EnforceOptions,
     private readonly meter: Meter,
   ) {}
 
-  *flat(model: Model): Task<Found> {
-    const { meter } = this;
-    return yield* synthesize(model, this.powersIn(model), meter.maxStates, meter);
+  *whole(model: Model): Task<Synthesis> {
+    return yield* synthesize(model, this.powersIn(model), this.meter);
   }
 
-  *unaided(model: Model): Task<Found | undefined> {
+  *unaided(model: Model): Task<Synthesis | undefined> {
     const seen = allEventNames(model).filter((event) => seenName(model, event) !== undefined);
     const obstacle = yield* leakWithout(model, seen, this.meter);
-    if (obstacle) return { enforceable: false, obstacle };
+    if (obstacle) return { obstacle };
     this.leak = yield* leakIn(model, this.meter);
-    if (this.leak) return undefined;
-    const obfuscator = toObfuscator(model, changingNothing(model));
-    return { enforceable: true, obfuscator, leastChanges: true, ifKnown: { status: "opaque" } };
+    return this.leak ? undefined : { strategy: allowing(allowingAll(model)), leastChanges: true };
   }
 
-  *part(subplant: Subplant): Task<Found | undefined> {
+  *part(subplant: Subplant): Task<Synthesis | undefined> {
     return (
       (subplant.isSeparate ? yield* this.madeFor(subplant) : undefined) ?? (yield* this.refutedBy(subplant))
     );
@@ -58,8 +65,8 @@ class ObfuscatorSolver implements Solver<Found> {
    * What a safe observation of the whole shows of a part is safe against an attacker who watches that part alone.
    * So a leak that cannot be disguised from that attacker cannot be disguised at all.
    */
-  private *refutedBy(subplant: Subplant): Task<Found | undefined> {
-    const { whole, leak, meter } = this;
+  private *refutedBy(subplant: Subplant): Task<Synthesis | undefined> {
+    const { plant: whole, leak, meter } = this;
     // With runs that are neither secret nor nonsecret, knowing more can make a leak vanish.
     const leaksPersist = whole.properties.every(
       ({ kind, nonsecret }) => (kind === "current-state" || kind === "initial-state") && !nonsecret,
@@ -68,7 +75,7 @@ class ObfuscatorSolver implements Solver<Found> {
     const { insertable, erasable } = this.powersIn(whole);
     const { run: steps } = leak;
     function* disguising() {
-      const model = yield* composedPart(subplant.understated, meter);
+      const model = subplant.understated;
       const read = (events: string[]) =>
         events.filter((event) => subplant.readable.has(event)).map((event) => labelNamed(model, event));
       const among = (labels: ReadonlySet<number>) =>
@@ -86,45 +93,34 @@ class ObfuscatorSolver implements Solver<Found> {
     if (disguised instanceof OutOfBudget) this.leak = undefined;
     if (disguised) return undefined;
     const { property: _, ...run } = leak;
-    return { enforceable: false, obstacle: { ...run, cause: "no-output" } };
+    return { obstacle: { ...run, cause: "no-output" } };
   }
 
   /** It changes only events of the part's own, so the rest of the plant can go along with all that is shown. */
-  private *madeFor(subplant: Subplant): Task<Found | undefined> {
-    const { whole, meter } = this;
-    const model = yield* composedPart(subplant.plant, meter);
+  private *madeFor(subplant: Subplant): Task<Synthesis | undefined> {
+    const { meter } = this;
+    const model = subplant.plant;
     const labelsOf = (events: Iterable<string>) =>
       new Set([...events].map((event) => labelNamed(model, event)));
     const [own, shared] = [labelsOf(subplant.events), labelsOf(subplant.shared)];
     const changeable = (labels: ReadonlySet<number>) =>
       new Set([...labels].filter((label) => own.has(label) && !shared.has(label)));
     const { insertable, erasable } = this.powersIn(model);
-    const found = yield* synthesize(
-      model,
-      { insertable: changeable(insertable), erasable: changeable(erasable) },
-      0,
-      meter,
+    const powers = { insertable: changeable(insertable), erasable: changeable(erasable) };
+    const { strategy: inPart } = yield* synthesize(model, powers, meter);
+    const rest = seenLabels(model).filter((label) => !own.has(label));
+    const strategy = inPart?.map(
+      (replies, next) =>
+        new Map([
+          ...replies,
+          ...rest.map((label) => [label, { inserted: [], erased: false, next }] as const),
+        ]),
     );
-    if (!found.obfuscator) return undefined;
-
-    const { transitions } = found.obfuscator;
-    const states = new Set([0, ...transitions.map(([, , , next]) => next)]);
-    const rest = seenLabels(model)
-      .filter((label) => !own.has(label))
-      .map((label) => seenText(model, label));
-    const loops = [...states].flatMap((state) =>
-      rest.map((seen): ObfuscatorTransition => [state, seen, [seen], state]),
-    );
-    return {
-      ...found,
-      obfuscator: { ...toObfuscator(whole, []), transitions: [...transitions, ...loops] },
-      leastChanges: transitions.every(([, seen, shown]) => isUnchanged(seen, shown)),
-      focus: subplant.names,
-    };
+    return strategy && { strategy, leastChanges: changesNothing(strategy), focus: subplant.names };
   }
 
-  isBest({ enforceable, leastChanges }: Found): boolean {
-    return !enforceable || leastChanges === true;
+  isBest({ strategy, leastChanges }: Synthesis): boolean {
+    return !strategy || leastChanges === true;
   }
 
   private powersIn(model: Model): Powers {

@@ -1,13 +1,12 @@
-import { Attacker } from "../../attacker/index.ts";
 import { eventFlags, type Model } from "../../model/index.ts";
-import { seenLabels, seenText } from "../../question/index.ts";
+import { seenText } from "../../question/index.ts";
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
 import { type Automaton, merge, minimize, restrict } from "../automaton.ts";
-import type { Reply } from "../closed-loop.ts";
-import { type Observations, observe, runShowing } from "../observations.ts";
-import type { Finding, Obfuscator, ObfuscatorResult, ObfuscatorTransition, Obstacle } from "../result.ts";
+import type { Reply, Strategy } from "../closed-loop.ts";
+import { type Observations, observe } from "../observations.ts";
+import type { Obfuscator, ObfuscatorResult, ObfuscatorTransition, Obstacle } from "../result.ts";
 import { Game, type Powers, type StateSet } from "./game.ts";
-import { confirmObfuscator, publicVerdict, type Strategy, shownFor } from "./verify.ts";
+import { confirmObfuscator } from "./verify.ts";
 
 /** A strategy that follows the plant exactly is given up at this many positions, beyond the two automata's own. */
 const SPARE_POSITIONS = 2000;
@@ -15,32 +14,24 @@ const BYTES_PER_MOVE = 600;
 /** Of the search for one observation that no obfuscator can disguise. */
 const MAX_EXPLANATION_STEPS = 20_000;
 
-/** For a flat model. `publicStates` bounds the model of plant and obfuscator together. */
-export function* synthesize(
-  model: Model,
-  powers: Powers,
-  publicStates: number,
-  meter: Meter,
-): Task<Finding<ObfuscatorResult>> {
-  const attacker = yield* Attacker.of(model, model.properties, meter);
-  const observations = yield* observe(model, meter, attacker);
+/** An obfuscator in numbers, or why there is none. */
+export type Synthesis = Pick<ObfuscatorResult, "obstacle" | "leastChanges" | "focus"> & {
+  strategy?: Strategy;
+};
+
+export function* synthesize(model: Model, powers: Powers, meter: Meter): Task<Synthesis> {
+  const observations = yield* observe(model, meter);
   if (observations.exposed[0])
-    return { enforceable: false, obstacle: { cause: "no-output", ...runShowing(model, []) } };
-  const plain = (yield* observe(model, meter, attacker.withoutProperties())).automaton;
+    return { obstacle: { cause: "no-output", ...(yield* observations.runShowing([])) } };
+  const plain = yield* observe(model, meter, observations.attacker.withoutProperties());
   const safe = yield* safeOf(observations, meter);
-  const game = yield* new Game((yield* minimize(plain)).automaton, safe, powers).solve();
-  if (!game.winning[0].has(0)) return { enforceable: false, obstacle: yield* explain(model, game, meter) };
+  const game = yield* new Game((yield* minimize(plain.automaton)).automaton, safe, powers).solve();
+  if (!game.winning[0].has(0)) return { obstacle: yield* explain(plain, game, meter) };
 
   const least = yield* meter.attempt(0.75 * meter.timeLeft, confirmed(model, game, meter));
   const strategy = least instanceof OutOfBudget ? yield* blindStrategy(model, game, meter) : least;
   if (!strategy) throw least;
-  const ifKnown = yield* publicVerdict(model, strategy, publicStates, meter);
-  return {
-    enforceable: true,
-    obfuscator: toObfuscator(model, strategy),
-    leastChanges: strategy === least,
-    ifKnown,
-  };
+  return { strategy, leastChanges: strategy === least };
 }
 
 function* safeOf({ automaton, exposed }: Observations, meter: Meter): Task<Automaton> {
@@ -48,7 +39,7 @@ function* safeOf({ automaton, exposed }: Observations, meter: Meter): Task<Autom
   return (yield* minimize(restrict(automaton, (state) => !exposed[state]).automaton)).automaton;
 }
 
-/** Whether any insertions and erasures make this one word a safe observation of a flat model. */
+/** Whether any insertions and erasures make this one word a safe observation. */
 export function* canDisguise(
   model: Model,
   word: readonly number[],
@@ -141,7 +132,7 @@ function* play(
 }
 
 /** One observation that no output disguises, if there is one; otherwise one that beats the cheapest replies. */
-function* explain(model: Model, game: Game, meter: Meter): Task<Obstacle> {
+function* explain({ runShowing }: Observations, game: Game, meter: Meter): Task<Obstacle> {
   const [start, nothing] = [game.setOf([0]), game.setOf([])];
   const anyReply = (shown: StateSet, label: number) => {
     const next = game.afterAnyReply(shown, label);
@@ -151,10 +142,10 @@ function* explain(model: Model, game: Game, meter: Meter): Task<Obstacle> {
     meter.timeLeft / 4,
     meter.holding(game, unanswered(game.actual, start, anyReply, MAX_EXPLANATION_STEPS)),
   );
-  if (Array.isArray(hopeless)) return { cause: "no-output", ...runShowing(model, hopeless) };
+  if (Array.isArray(hopeless)) return { cause: "no-output", ...(yield* runShowing(hopeless)) };
   const cheapest = (shown: number, label: number) => game.cheapestReply(shown, label, game.everything)?.next;
   const word = (yield* unanswered(game.actual, 0, cheapest, Number.POSITIVE_INFINITY)) as number[];
-  return { cause: "no-strategy", ...runShowing(model, word) };
+  return { cause: "no-strategy", ...(yield* runShowing(word)) };
 }
 
 /** A shortest word of `actual` along which `answer` fails. */
@@ -183,11 +174,6 @@ function* unanswered<Shown>(
   return undefined;
 }
 
-/** Shows every event as it is. */
-export const changingNothing = (model: Model): Strategy => [
-  new Map(seenLabels(model).map((label) => [label, { inserted: [], erased: false, next: 0 }])),
-];
-
 export function toObfuscator(model: Model, strategy: Strategy): Obfuscator {
   const text = (label: number) => seenText(model, label);
   const transitions = strategy.flatMap((replies, state) =>
@@ -195,7 +181,7 @@ export function toObfuscator(model: Model, strategy: Strategy): Obfuscator {
       ([label, reply]): ObfuscatorTransition => [
         state,
         text(label),
-        shownFor(label, reply).map(text),
+        (reply.erased ? reply.inserted : [...reply.inserted, label]).map(text),
         reply.next,
       ],
     ),

@@ -10,7 +10,7 @@ import {
   transact,
 } from "../../model/index.ts";
 import type { Witness } from "../../question/index.ts";
-import type { Task } from "../../work/index.ts";
+import type { Meter, Task } from "../../work/index.ts";
 import { eventsNear } from "../observations.ts";
 import { componentDecoys, componentRemovals } from "./component-moves.ts";
 import { decoysFor } from "./decoys.ts";
@@ -35,6 +35,7 @@ export class Moves {
     private readonly model: Model,
     private readonly property: Property,
     private readonly options: RepairOptions,
+    private readonly meter: Meter,
   ) {
     this.isFlat = !hasComponents(model);
     this.keepObservable = new Set(options.keepObservable);
@@ -45,16 +46,17 @@ export class Moves {
   *of(kind: RepairKind, { edits, witness }: Candidate): Task<Iterable<RepairEdit>> {
     if (this.options.kinds && !this.options.kinds.includes(kind)) return [];
     const [model, { property }] = [transact(this.model, edits).after, this];
-    if (kind !== "decoy")
-      return unspent(this[kind === "hide" ? "hidings" : "removals"](model, witness), edits);
+    if (kind === "hide") return unspent(yield* this.hidings(model, witness), edits);
+    if (kind !== "decoy") return unspent(this.removals(model, witness), edits);
     return unspent(
       this.isFlat ? yield* decoysFor(model, property, witness) : componentDecoys(model, property, witness),
       edits,
     );
   }
 
-  private hidings(model: Model, { observation, run }: Witness): Iterable<RepairEdit> {
-    const near = this.isFlat ? eventsNear(model, this.property, observation) : allEventNames(model);
+  private *hidings(model: Model, { observation, run }: Witness): Task<Iterable<RepairEdit>> {
+    const own = { ...model, properties: [this.property] };
+    const near = this.isFlat ? yield* eventsNear(own, observation, this.meter) : allEventNames(model);
     return [...run.map(([, event]) => event).reverse(), ...near]
       .filter((event) => seenName(model, event) !== undefined && !this.keepObservable.has(event))
       .map((event) => ({ op: "setObservable", event, observable: false }));

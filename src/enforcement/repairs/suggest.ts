@@ -65,7 +65,7 @@ export function* suggesting(subject: RepairSubject, options: RepairOptions, mete
     if (!verdict.witness || !isAsked(verdict)) return [];
     return new Search(
       trials,
-      new Moves(model, model.properties[at], options),
+      new Moves(model, model.properties[at], options, meter),
       verdict.property,
       verdict.witness,
     );

@@ -1,4 +1,3 @@
-import { composed } from "../../components/composition.ts";
 import {
   allEventNames,
   applyEdits,
@@ -16,9 +15,11 @@ import {
 import { grouped } from "../../model/lists.ts";
 import { labelOf } from "../../question/index.ts";
 import type { Meter, Task } from "../../work/index.ts";
-import { confirmOpaque, leakIn, leakWithout } from "../leaks.ts";
+import { eventsInUse } from "../closed-loop.ts";
+import { confirmOpaque } from "../confirm.ts";
+import { leakIn, leakWithout } from "../leaks.ts";
 import { observe } from "../observations.ts";
-import { composedPart, type Solver, solve } from "../plants.ts";
+import { type Solver, solve } from "../plants.ts";
 import type { EnforceOptions, Finding, SupervisorResult } from "../result.ts";
 import type { Subplant } from "../subplant.ts";
 import { allowingAll, disableableEvents, supervise, toSupervisor } from "./synthesis.ts";
@@ -32,12 +33,12 @@ export function* findSupervisor(model: Model, options: EnforceOptions, meter: Me
 
 class SupervisorSolver implements Solver<Found> {
   constructor(
-    private readonly whole: Model,
+    private readonly plant: Model,
     private readonly options: EnforceOptions,
     private readonly meter: Meter,
   ) {}
 
-  *flat(model: Model): Task<Found> {
+  *whole(model: Model): Task<Found> {
     return yield* supervise(model, this.options, this.meter);
   }
 
@@ -51,7 +52,7 @@ class SupervisorSolver implements Solver<Found> {
   }
 
   *part(subplant: Subplant): Task<Found | undefined> {
-    const { whole, meter } = this;
+    const { plant: whole, meter } = this;
     const countsSteps = whole.properties.some(hasSteps);
     // Blocking is a matter of the whole plant, and a hidden event that is revealed would count as a step.
     if (this.options.nonblocking) return undefined;
@@ -59,13 +60,10 @@ class SupervisorSolver implements Solver<Found> {
       return undefined;
 
     const { revealed } = subplant;
-    const observer = yield* attackersObserver(whole, subplant, yield* composedPart(revealed, meter), meter);
-    const { supervisor, disabled } = (yield* this.unaided(observer)) ?? (yield* this.flat(observer));
+    const observer = yield* attackersObserver(whole, subplant, revealed, meter);
+    const { supervisor, disabled } = (yield* this.unaided(observer)) ?? (yield* this.whole(observer));
     if (!supervisor) return undefined;
-    yield* confirmOpaque(
-      yield* composed(applyEdits(revealed, adding(revealed, supervisor)).after, meter),
-      meter,
-    );
+    yield* confirmOpaque(applyEdits(revealed, adding(revealed, supervisor)).after, meter);
     const isExact = subplant.isSeparate && !subplant.sharesUncontrollable && !countsSteps;
     return {
       enforceable: true,
@@ -128,7 +126,8 @@ function adding(model: Model, { states, events, transitions, initial, marked }: 
     transitions.filter(([from, , to]) => from === to),
     ([, event]) => event,
   );
-  const isHeeded = (event: string) => loops.get(event)?.length !== states.length;
+  const possible = new Set(eventsInUse(model));
+  const isHeeded = (event: string) => possible.has(event) && loops.get(event)?.length !== states.length;
   const component = {
     name: freshName("supervisor", model.componentIndex),
     states,

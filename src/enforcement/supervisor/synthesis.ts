@@ -1,24 +1,20 @@
+import { type Estimate, NOWHERE } from "../../attacker/index.ts";
 import {
   allEventNames,
   eventFlags,
-  eventIds,
-  eventName,
+  eventId,
   type FullDocument,
   isControllable,
-  linkEvent,
-  linkState,
-  linksFrom,
   type Model,
-  recordAt,
   seenName,
   type Transition,
 } from "../../model/index.ts";
-import { append, grouped } from "../../model/lists.ts";
-import { labelOf, SILENT, seenLabels, seenText } from "../../question/index.ts";
+import { SILENT, seenLabels, seenText } from "../../question/index.ts";
 import type { Meter, Task } from "../../work/index.ts";
 import { type Automaton, merge, minimize, restrict, reversed, shortestWords } from "../automaton.ts";
-import { confirmSafe } from "../closed-loop.ts";
-import { type Observations, observe, runShowing } from "../observations.ts";
+import { eventsByLabel } from "../closed-loop.ts";
+import { confirmSafe } from "../confirm.ts";
+import { type Observations, observe } from "../observations.ts";
 import {
   type Disabling,
   type EnforceOptions,
@@ -30,17 +26,11 @@ import {
 
 type SupervisorOptions = Pick<EnforceOptions, "nonblocking" | "reduce">;
 
-/** The observable events, by their label. */
-function eventsByLabel(model: Model): Map<number, number[]> {
-  const events = grouped(eventIds(model), (event) => labelOf(model, event));
-  events.delete(SILENT);
-  return events;
-}
-
 /** Events that look alike can be disabled only together, so one that is uncontrollable protects them all. */
 function controllableLabels(model: Model): Set<number> {
-  const controllable = [...eventsByLabel(model)].filter(([, events]) =>
-    events.every((event) => isControllable(model, event)),
+  const controllable = [...eventsByLabel(model)].filter(
+    ([label, events]) =>
+      label !== SILENT && events.every((event) => isControllable(model, eventId(model, event))),
   );
   return new Set(controllable.map(([label]) => label));
 }
@@ -48,11 +38,10 @@ function controllableLabels(model: Model): Set<number> {
 /** The events that a supervisor can disable. */
 export function disableableEvents(model: Model): string[] {
   const labels = controllableLabels(model);
-  const events = eventIds(model).filter((event) => labels.has(labelOf(model, event)));
-  return events.map((event) => eventName(model, event));
+  return [...eventsByLabel(model)].flatMap(([label, events]) => (labels.has(label) ? events : []));
 }
 
-/** The most permissive supervisor of a flat model in which uncontrollable events alone lead to no leak. */
+/** The most permissive supervisor of a model in which uncontrollable events alone lead to no leak. */
 export function* supervise(
   model: Model,
   options: SupervisorOptions,
@@ -61,8 +50,9 @@ export function* supervise(
   const observations = yield* observe(model, meter);
   meter.stage = "solving";
   const forbidden = new Forbidden(observations, controllableLabels(model));
-  while (options.nonblocking && !forbidden.has(0) && (yield* forbidBlocking(model, observations, forbidden)));
-  if (forbidden.has(0)) return { enforceable: false, obstacle: blockingRun(model, observations, forbidden) };
+  if (options.nonblocking)
+    yield* meter.holding(observations.attacker.states, forbidBlocking(observations, forbidden));
+  if (forbidden.has(0)) return { enforceable: false, obstacle: yield* blockingRun(observations, forbidden) };
 
   const { automaton, disabled } = yield* simplest(model, observations.automaton, forbidden, options);
   yield* confirmSafe(model, automaton, meter);
@@ -72,8 +62,8 @@ export function* supervise(
 /** The observations that must not happen: the bad ones, and those that nothing keeps from becoming bad. */
 class Forbidden {
   /** For each, the uncontrollable label that leads on towards a bad one, or the states in which it blocks. */
-  readonly causes = new Map<number, { label?: number; blocked?: ReadonlySet<number> }>();
-  private readonly into: number[][];
+  readonly causes = new Map<number, { label?: number; blocked?: Estimate }>();
+  readonly into: number[][];
 
   constructor(
     { automaton, exposed }: Observations,
@@ -89,7 +79,7 @@ class Forbidden {
     return this.causes.has(state);
   }
 
-  add(bad: ReadonlyMap<number, ReadonlySet<number> | undefined>): void {
+  add(bad: ReadonlyMap<number, Estimate | undefined>): void {
     for (const [state, blocked] of bad) this.causes.set(state, { blocked });
     const queue = [...bad.keys()];
     for (const state of queue) {
@@ -104,36 +94,44 @@ class Forbidden {
   }
 }
 
-/** Forbids each observation after which the plant may be cut off from all marked states. Says if any was. */
-function* forbidBlocking(model: Model, observations: Observations, forbidden: Forbidden): Task<boolean> {
-  const { automaton, estimates } = observations;
-  const allowed = [...automaton.keys()].filter((observed) => !forbidden.has(observed));
-  const pairOf = (observed: number, state: number) => observed * model.stateNames.size + state;
-  const sources = new Map<number, number[]>();
-  const finishing = new Set<number>();
-  for (const observed of allowed) {
-    yield 150 * sources.size;
-    for (const state of estimates[observed]) {
-      if (recordAt(model.states, state)?.marked) finishing.add(pairOf(observed, state));
-      for (const link of linksFrom(model, state)) {
-        const label = labelOf(model, linkEvent(link));
-        const next = label === SILENT ? observed : (automaton[observed].get(label) as number);
-        append(sources, pairOf(next, linkState(link)), pairOf(observed, state));
-      }
+/** Forbids each observation after which the plant may be cut off from all marked states, until there is none. */
+function* forbidBlocking({ automaton, estimates, attacker }: Observations, forbidden: Forbidden): Task<void> {
+  const { states } = attacker;
+  const { backward } = states;
+  const marked = yield* states.markedStates();
+  while (!forbidden.has(0)) {
+    const allowed = [...automaton.keys()].filter((observed) => !forbidden.has(observed));
+    /** By observation, the states from which a marked one can be reached, with those that lead there silently. */
+    const finishing = estimates.map(() => NOWHERE);
+    const pending = new Set(allowed.toReversed());
+    for (const observed of pending) {
+      yield;
+      pending.delete(observed);
+      const grown = yield* states.compute(() => {
+        const leaving = [...automaton[observed]].map(([label, next]) =>
+          backward.after(finishing[next], label),
+        );
+        const own = [marked, ...leaving].map((set) => states.intersection(estimates[observed], set));
+        return backward.close(states.union(own));
+      });
+      if (grown === finishing[observed]) continue;
+      finishing[observed] = grown;
+      const arcs = forbidden.into[observed];
+      for (let at = 1; at < arcs.length; at += 2) if (!forbidden.has(arcs[at])) pending.add(arcs[at]);
     }
+    const bad = new Map<number, Estimate>();
+    for (const observed of allowed) {
+      const blocked = yield* states.compute(() =>
+        states.difference(estimates[observed], finishing[observed]),
+      );
+      if (blocked.length > 0) bad.set(observed, blocked);
+    }
+    if (bad.size === 0) return;
+    forbidden.add(bad);
   }
-  for (const pair of finishing) for (const source of sources.get(pair) ?? []) finishing.add(source);
-
-  const bad = new Map<number, Set<number>>();
-  for (const observed of allowed) {
-    const blocked = estimates[observed].filter((state) => !finishing.has(pairOf(observed, state)));
-    if (blocked.length > 0) bad.set(observed, new Set(blocked));
-  }
-  forbidden.add(bad);
-  return bad.size > 0;
 }
 
-function blockingRun(model: Model, { automaton }: Observations, { causes }: Forbidden): Obstacle {
+function* blockingRun({ automaton, runShowing }: Observations, { causes }: Forbidden): Task<Obstacle> {
   const word: number[] = [];
   let observed = 0;
   for (let label = causes.get(0)?.label; label !== undefined; label = causes.get(observed)?.label) {
@@ -142,7 +140,7 @@ function blockingRun(model: Model, { automaton }: Observations, { causes }: Forb
   }
   const blocked = causes.get(observed)?.blocked;
   if (!blocked) throw new Error("the verifier and the supervisor's game disagree about a leak");
-  return { cause: "blocking", ...runShowing(model, word, (state) => blocked.has(state)) };
+  return { cause: "blocking", ...(yield* runShowing(word, blocked)) };
 }
 
 /** The supervisor with few states, and what it disables in each. */
@@ -185,7 +183,7 @@ function* simplest(
       events: [],
       after: wordTo(at).map((seen) => seenText(model, seen)),
     };
-    for (const event of events.get(label) ?? []) entry.events.push(eventName(model, event));
+    entry.events.push(...(events.get(label) ?? []));
     disabled.set(at, entry);
   }
   return { automaton, disabled: [...disabled.values()] };
@@ -203,9 +201,7 @@ export function toSupervisor(model: Model, automaton: Automaton): FullDocument {
   const states = automaton.map((_, state) => stateText(state));
   const transitions = automaton.flatMap((moves, from) =>
     [...moves].flatMap(([label, to]) =>
-      (byLabel.get(label) ?? []).map(
-        (event): Transition => [states[from], eventName(model, event), states[to]],
-      ),
+      (byLabel.get(label) ?? []).map((event): Transition => [states[from], event, states[to]]),
     ),
   );
   const isSeen = (event: string) => seenName(model, event) !== undefined;
