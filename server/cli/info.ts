@@ -21,7 +21,7 @@ import {
   toDocument,
 } from "../../src/model/index.ts";
 import { pairStarts } from "../../src/product/flatten.ts";
-import { duration, inDigits } from "../../src/words/index.ts";
+import { inDigits } from "../../src/words/index.ts";
 import { finish, isOutOfStates, Meter, OutOfBudget } from "../../src/work/index.ts";
 import { addInputOptions, type Input, type InputOptions, loadInput, modelCommand } from "./input.ts";
 import { printJson, printLines, shown, showStatus } from "./terminal.ts";
@@ -111,10 +111,9 @@ function unbuilt(plant: Model, written: WrittenEvents, productTooLarge: string):
   const hidden = all.filter((event) => seenName(plant, event) === undefined);
   const [events, unobservable] = [all, hidden].map((some) => written.names(some).length);
   const properties = plant.properties.length;
+  showStatus("counting the states");
   const meter = new Meter({ timeMs: COUNTING_MS });
-  const counting = finish(meter.attempt(Infinity, census(plant, meter)), meter, ({ timeMs }) =>
-    showStatus(`counting the states: ${duration(timeMs)}`),
-  );
+  const counting = finish(meter.attempt(Infinity, census(plant, meter)), meter);
   const counts = counting instanceof OutOfBudget ? undefined : counting;
   const combinations = plant.components.reduce(
     (product, { model }) => product * BigInt(model.initialCount),

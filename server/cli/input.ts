@@ -1,3 +1,4 @@
+import { existsSync, statSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { compose } from "../../src/components/composition.ts";
 import { FLAG_KINDS } from "../../src/formats/secrets/flags.ts";
@@ -141,13 +142,18 @@ export function loadInput(
 export const loadDocument = (files: readonly string[], options: InputOptions): Promise<Input> =>
   withWarnings(readInput, files, options);
 
+const SMALL_FILE_BYTES = 50_000;
+
+const isSmallFile = (path: string) => existsSync(path) && statSync(path).size < SMALL_FILE_BYTES;
+
 async function withWarnings<Read extends Input>(
   read: (files: readonly string[], options: InputOptions) => Promise<Read>,
   files: readonly string[],
   options: InputOptions,
 ) {
   // Someone may be typing the model.
-  if (!files.includes("-")) showStatus(`reading ${files.join(", ")}`);
+  if (!files.includes("-"))
+    showStatus(`reading ${files.join(", ")}`, !options.composed && files.every(isSmallFile));
   const input = await read(files, options);
   printWarnings(input.warnings);
   return input;

@@ -1,4 +1,5 @@
 import { escapeControls, quote } from "../../src/model/errors.ts";
+import { CLOCK_COLUMNS, startClock, stopClock } from "./status-clock.ts";
 
 /** Text whose control characters and direction overrides cannot act on a terminal. Line feeds stay. */
 export const printable = (text: string): string => text.split("\n").map(escapeControls).join("\n");
@@ -9,11 +10,14 @@ export const shown = (name: string): string => (/^[^\s"\p{C}]+$/u.test(name) ? n
 let isStatusShown = false;
 
 /** On a terminal, rewrites the one line that says what takes the time. An empty text erases it, and so does printing. */
-export function showStatus(text: string): void {
+export function showStatus(text: string, isBrief = false): void {
   const { stderr } = process;
   if (!(text || isStatusShown) || !stderr.isTTY) return;
-  stderr.write(`\r\x1b[K${printable(text).slice(0, (stderr.columns || 80) - 1)}`);
+  stopClock();
+  stderr.write(`\r\x1b[K${printable(text).slice(0, (stderr.columns || 80) - CLOCK_COLUMNS)}`);
   isStatusShown = text !== "";
+  // The clock takes some 30 ms to start.
+  if (isStatusShown && !isBrief) startClock();
 }
 
 export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {

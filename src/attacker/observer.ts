@@ -20,6 +20,7 @@ import type { ObserverGraph, ObserverTransition } from "./graph.ts";
 export const DEFAULT_MAX_ESTIMATES = 10_000;
 /** With more starts, an initial-final property gets the observer of its secret and nonsecret runs instead. */
 const MAX_TRELLIS_STARTS = 100;
+const PROVING_MS = 2000;
 
 export interface ObserverOptions {
   /** Follow only the property of this name. By default, a state is revealing if it reveals any. */
@@ -46,19 +47,23 @@ export interface ObserverLimits {
 
 /** Builds the observer of one revision as far as it is asked to. A state keeps its index. */
 export class ObserverExplorer {
-  private readonly model: Model;
-  private readonly properties: readonly Property[];
+  private model: Model;
+  private properties: readonly Property[];
   private readonly meter = new Meter();
   private explorer: Explorer<Description> | undefined;
   private trellisStarts: TrellisStart[] | undefined;
   private hasWorked = false;
+  /** Of the components of a proof, those that may well be proof enough. */
+  private firstPart: Model | undefined;
 
   constructor(
     model: Model,
     private readonly options: ObserverOptions = {},
   ) {
     const { property, restsOn } = options;
-    this.model = restsOn ? partOfProof(model, chooseProperty(model, property), restsOn) : model;
+    [this.model, this.firstPart] = restsOn
+      ? partsOfProof(model, chooseProperty(model, property), restsOn)
+      : [model];
     this.properties = propertiesNamed(this.model, property);
   }
 
@@ -82,8 +87,8 @@ export class ObserverExplorer {
    * where the observation cannot go on. Throws a `ModelError` if a limit is met.
    */
   follow(observation: readonly string[], limits: ObserverLimits = {}): number[] {
-    const labels = observation.map((seen) => labelSeenAs(this.model, seen));
     const followed = this.work(limits, function* (explorer) {
+      const labels = observation.map((seen) => labelSeenAs(explorer.attacker.states.model, seen));
       const path = explorer.nodes.length > 0 ? [0] : [];
       for (const label of path.length > 0 ? labels : []) {
         const next = yield* explorer.take(explorer.nodes[path[path.length - 1]], label);
@@ -144,7 +149,10 @@ export class ObserverExplorer {
   }
 
   private *begin(): Task<Explorer<Description>> {
-    const { model, properties, meter } = this;
+    const { firstPart, meter } = this;
+    if (firstPart && (yield* isSoonProved(firstPart, meter)))
+      [this.model, this.properties] = [firstPart, firstPart.properties];
+    const { model, properties } = this;
     const attacker = yield* Attacker.of(
       model,
       properties,
@@ -188,9 +196,9 @@ function* noted(describing: Task<Description>) {
 
 /**
  * The components that a proof rests on, as the plant of which it is the proof. Those of a secret with many conditions
- * may fall into parts that share no event, and then it is the first part.
+ * may fall into parts that share no event, and then the first part follows.
  */
-function partOfProof(plant: Model, property: Property, restsOn: readonly string[]): Model {
+function partsOfProof(plant: Model, property: Property, restsOn: readonly string[]): [Model, Model?] {
   checkComponents(plant, restsOn, ["restsOn"]);
   const question = new PlantQuestion(plant, property);
   const { network, terms } = question;
@@ -200,10 +208,13 @@ function partOfProof(plant: Model, property: Property, restsOn: readonly string[
   for (const component of first)
     for (const party of network.alphabets[component].flatMap((event) => network.partiesOf(event)))
       if (all.has(party.component)) first.add(party.component);
-  const part = question.focusPlant(terms.closed(first));
-  const suffices =
-    first.size < all.size && new Verifier(part).settle({ timeMs: 2000 })[0].status === "opaque";
-  return suffices ? part : question.focusPlant(all);
+  const whole = question.focusPlant(all);
+  return first.size < all.size ? [whole, question.focusPlant(terms.closed(first))] : [whole];
+}
+
+function* isSoonProved(plant: Model, meter: Meter): Task<boolean> {
+  const budget = { timeMs: Math.min(PROVING_MS, meter.timeLeft / 2), memoryMb: meter.memoryMb };
+  return (yield* new Verifier(plant).settling(budget))[0].status === "opaque";
 }
 
 /** The whole observer, or its first states if it is past a limit. */

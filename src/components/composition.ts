@@ -3,7 +3,7 @@
 import { createModel, type FullDocument, hasComponents, type Model } from "../model/index.ts";
 import { type FlattenOptions, flatDocument } from "../product/flatten.ts";
 import { tooLarge } from "../product/state-space.ts";
-import { DEFAULT_MAX_STATES, finish, Meter, type Progress, type Task } from "../work/index.ts";
+import { DEFAULT_MAX_STATES, finish, Meter, type Task } from "../work/index.ts";
 import { statesPast } from "./census.ts";
 
 /** With more components than this, finding out by composing would take gigabytes. */
@@ -13,7 +13,11 @@ const MANY_COMPONENTS = 1000;
  * Throws `OutOfBudget` past the meter's `maxStates`. Counting the states usually shows that in milliseconds, where
  * composing up to the limit takes seconds.
  */
-export function* composing(plant: Model, meter: Meter, onUnmet?: OnUnmet): Task<FullDocument> {
+export function* composing(
+  plant: Model,
+  meter: Meter,
+  onUnmet?: FlattenOptions["onUnmet"],
+): Task<FullDocument> {
   const { maxStates } = meter;
   const states = yield* statesPast(plant, maxStates, meter);
   if (states === "uncounted" ? plant.components.length > MANY_COMPONENTS : states > 0)
@@ -21,16 +25,13 @@ export function* composing(plant: Model, meter: Meter, onUnmet?: OnUnmet): Task<
   return yield* flatDocument(plant, { maxStates, onUnmet });
 }
 
-type OnUnmet = FlattenOptions["onUnmet"];
-export type CompositionOptions = FlattenOptions & { readonly onProgress?: (progress: Progress) => void };
-
 /** Likewise at once, with no budget of time or memory. */
-export function composition(plant: Model, options: CompositionOptions = {}): FullDocument {
+export function composition(plant: Model, options: FlattenOptions = {}): FullDocument {
   const meter = new Meter();
   meter.maxStates = options.maxStates ?? DEFAULT_MAX_STATES;
-  return finish(composing(plant, meter, options.onUnmet), meter, options.onProgress);
+  return finish(composing(plant, meter, options.onUnmet), meter);
 }
 
 /** The model itself if it is flat, and otherwise the model of its composition. */
-export const compose = (model: Model, options?: CompositionOptions): Model =>
+export const compose = (model: Model, options?: FlattenOptions): Model =>
   hasComponents(model) ? createModel(composition(model, options)) : model;

@@ -1,3 +1,4 @@
+import type { ObserverGraph, ObserverTransition } from "../attacker/index.ts";
 import { ModelError } from "../model/index.ts";
 
 export const DEFAULT_MAX_NODES = 60;
@@ -58,4 +59,19 @@ export function excerpt(
     for (const target of targets) arrowsInto.set(target, (arrowsInto.get(target) ?? 0) + 1);
   }
   return [...kept];
+}
+
+/** Some states of an observer, in their order. One that leads out of them is not `expanded`. */
+export function observerExcerpt(graph: ObserverGraph, kept: readonly number[]): ObserverGraph {
+  const indexes = new Map(kept.map((state, at) => [state, at]));
+  const cut = new Set(graph.transitions.flatMap(([from, , to]) => (indexes.has(to) ? [] : from)));
+  const states = kept.map((at) => ({
+    ...graph.states[at],
+    expanded: graph.states[at].expanded && !cut.has(at),
+  }));
+  const transitions = graph.transitions.flatMap(([from, label, to]): ObserverTransition[] => {
+    const [source, target] = [indexes.get(from), indexes.get(to)];
+    return source === undefined || target === undefined ? [] : [[source, label, target]];
+  });
+  return { ...graph, states, transitions, complete: graph.complete && states.length === graph.states.length };
 }

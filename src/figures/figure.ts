@@ -50,6 +50,8 @@ export interface FigureEdge extends Stroke {
   readonly from: number;
   readonly to: number;
   readonly label: Label;
+  /** Of the label, if another renderer sets it. */
+  readonly size?: { readonly width: number; readonly height: number };
 }
 
 export interface Panel {

@@ -4,7 +4,7 @@ import { grouped } from "../model/lists.ts";
 import { reached } from "../model/reach.ts";
 import { predecessorsIn, proofNote } from "../words/index.ts";
 import { estimateNodes } from "./estimates.ts";
-import { type ExcerptOptions, excerpt, nodeLimit } from "./excerpt.ts";
+import { type ExcerptOptions, excerpt, nodeLimit, observerExcerpt } from "./excerpt.ts";
 import { type Figure, type FigureEdge, legendOf } from "./figure.ts";
 import { eventsLabel, shown } from "./labels.ts";
 
@@ -17,36 +17,31 @@ export function observerFigure(graph: ObserverGraph, options: ExcerptOptions = {
   const onPath = path ? [0, ...path.map(([, , to]) => to)] : [];
   const all = reached(graph.states.length > 0 ? [0] : [], successors).keys();
   const kept = excerpt([...onPath.toReversed(), ...all], successors, limit).sort((one, other) => one - other);
-  const indexes = new Map(kept.map((state, at) => [state, at]));
+  const { states, transitions, complete } = observerExcerpt(graph, kept);
 
   const before = predecessorsIn(graph);
   const estimates = estimateNodes(
     graph,
-    kept.map((state) => graph.states[state]),
+    states,
     kept.map((state) => before[state]),
   );
   const nodes = kept.map((state, at) => ({
     ...estimates.nodes[at],
     initial: state === 0,
     leak: onPath.includes(state),
-    continued: !graph.states[state].expanded || successors(state).some((next) => !indexes.has(next)),
+    continued: !states[at].expanded,
   }));
-  const edges = kept.flatMap((state, from) => {
-    const drawn = leaving[state].filter(([, , to]) => indexes.has(to));
-    const arrows = grouped(drawn, ([, , to]) => indexes.get(to) as number);
-    return [...arrows].map(
-      ([to, transitions]): FigureEdge => ({
-        from,
-        to,
-        label: eventsLabel(transitions.map(([, label]) => shown(label))),
-        leak: transitions.some((transition) => path?.includes(transition)),
-      }),
-    );
-  });
+  const edges = [...grouped(transitions, ([from, , to]) => `${from} ${to}`).values()].map(
+    (alike): FigureEdge => {
+      const [[from, , to]] = alike;
+      const leak = path?.some(([source, , target]) => source === kept[from] && target === kept[to]) === true;
+      return { from, to, label: eventsLabel(alike.map(([, label]) => shown(label))), leak };
+    },
+  );
 
   const panels = [{ nodes, edges }];
   const whole = counted(graph.states.length, graph.trellis ? "element" : "estimate");
-  const isWhole = graph.complete && kept.length === graph.states.length;
+
   const nodeMeanings = { shaded: "revealing", continued: "leads out of the excerpt" };
   return {
     title: `The ${graph.trellis ? "trellis" : "observer"}${graph.restsOn ? " of the proof" : ""}`,
@@ -58,7 +53,7 @@ export function observerFigure(graph: ObserverGraph, options: ExcerptOptions = {
         : ["The model has no initial state, so its observer is empty."],
     omissions: [
       proofNote(graph, shown) ?? [],
-      isWhole ? [] : `Excerpt: ${kept.length} of ${graph.complete ? "the" : "at least"} ${whole}.`,
+      complete ? [] : `Excerpt: ${kept.length} of ${graph.complete ? "the" : "at least"} ${whole}.`,
     ].flat(),
   };
 }

@@ -2,7 +2,15 @@ import type { Focus } from "../components/network.ts";
 import type { PlantQuestion } from "../components/question.ts";
 import type { SolverOptions } from "../engine/solver.ts";
 import { hasSteps } from "../model/index.ts";
-import { easiestToLift, Meter, PlantCounters, type Shortage, shortageOf, THRESHOLDS } from "../work/index.ts";
+import {
+  easiestToLift,
+  Meter,
+  PlantCounters,
+  runSlice,
+  type Shortage,
+  shortageOf,
+  THRESHOLDS,
+} from "../work/index.ts";
 import type { Task } from "../work/task.ts";
 import { ComposedFocus, decideByObserver, type FocusProof, type Leak, type Outcome } from "./methods.ts";
 
@@ -26,7 +34,7 @@ class Job<T> {
   turn(): IteratorResult<unknown, T> {
     this.meter.left = THRESHOLDS.turnSteps;
     this.task ??= this.start(this.meter);
-    const outcome = this.task.next();
+    const outcome = runSlice(this.task, this.meter, 0);
     this.spent += THRESHOLDS.turnSteps - this.meter.left;
     return outcome;
   }

@@ -1,183 +1,105 @@
-/** Arrows follow Graphviz's routes. Those of a state that was placed by hand must follow the pointer, so are arcs. */
+/** A scene in the terms of the figures' layout, which places its states, arrows and labels, and back. */
 
-import type { Spline } from "../../../src/figures/layout/graphviz.ts";
-import {
-  angleTo,
-  type Box,
-  between,
-  boundsOf,
-  cheapest,
-  direction,
-  gapBetween,
-  gapTo,
-  type Point,
-  reach,
-  type Size,
-  samplesOf,
-  towards,
-  turnBetween,
-} from "./geometry.ts";
+import type { FigureEdge } from "../../../src/figures/figure.ts";
+import { Annotator, loopAt } from "../../../src/figures/layout/annotate.ts";
+import { type Arrow, type Drawing, extentOf, type PlacedNode } from "../../../src/figures/layout/drawing.ts";
+import { angleTo, plus, samplesOf } from "../../../src/figures/layout/geometry.ts";
+import { arc, type Route, route } from "../../../src/figures/layout/route.ts";
+import { type Box, cornerOf, gapTo, type Point, type Size, towards } from "./geometry.ts";
 import type { Picture, Scene, SceneEdge, SceneNode } from "./scene.ts";
 
-const SAMPLE_LENGTH = 6;
-/** An arrow that passes close by a state looks as if it ended there. */
-const CLEARANCE = 10;
-const BENDS = [0, 25, -25, 50, -50, 80, -80, 120, -120, 170, -170];
-/** Each of two opposite arrows bends to its own side. */
-const PAIRED_BENDS = [16, 35, 60, 90, 130, 180];
-const LABEL_SHARES = [0.5, 0.38, 0.62, 0.26, 0.74];
-/** In eighths of a turn, clockwise from the right. */
-const LOOP_SIDES = [6, 2, 0, 4, 7, 5, 1, 3];
-const ENTRY_SIDES = [4, 5, 3, 6, 2, 7, 1, 0];
-const ENTRY_LENGTH = 26;
-const CELL = 6;
+/** The page draws this much larger than figures do. */
+const PIXELS_PER_POINT = 1.25;
+const SAMPLE_POINTS = 4;
+/** In pixels, so that no arrow grazes a label. */
+const LABEL_CLEARANCE = 4;
 
-const sample = (curve: readonly Point[]) => samplesOf(curve, SAMPLE_LENGTH);
+export interface Sketch {
+  nodes: PlacedNode[];
+  edges: FigureEdge[];
+}
 
-/** The part of a line from the border of one box to that of another. */
-function clip(line: Point[], from: Box, to: Box): Point[] {
-  const first = line.findIndex((point) => gapTo(from, point) > 0);
-  const last = line.findLastIndex((point) => gapTo(to, point) > 0);
-  if (first < 1 || last < first || last === line.length - 1) return line;
-  const crossing = (box: Box, inside: Point, outside: Point) =>
-    between(inside, outside, gapTo(box, inside) / (gapTo(box, inside) - gapTo(box, outside)));
+/** A route, with the size of the label that it has room for. */
+export type SizedRoute = Route & Size;
+
+export const inPoints = ({ x = 0, y = 0, width, height }: Size & Partial<Point>): Box => {
+  const scale = 1 / PIXELS_PER_POINT;
+  return { x: x * scale, y: y * scale, width: width * scale, height: height * scale };
+};
+
+export const inPixels = (point: Point): Point => plus({ x: 0, y: 0 }, point, PIXELS_PER_POINT);
+
+function outlineOf(node: Size & Partial<Point>, initial = false): PlacedNode {
+  const shape = node.width === node.height && 2 * cornerOf(node) === node.width ? "circle" : "box";
+  return { ...inPoints(node), shape, corner: cornerOf(node) / PIXELS_PER_POINT, label: [], initial };
+}
+
+export function sketchOf({ nodes, edges }: Scene): Sketch {
+  const index = new Map(nodes.map(({ id }, at) => [id, at]));
+  const at = (id: string) => index.get(id) as number;
+  return {
+    nodes: nodes.map((node) => outlineOf(node, node.classes.includes("initial"))),
+    edges: edges.map(({ from, to, width, height }) => ({
+      from: at(from),
+      to: at(to),
+      label: [],
+      size: inPoints({ width, height: height + LABEL_CLEARANCE }),
+    })),
+  };
+}
+
+/** Graphviz takes a rounded box for a square one, so its arrows are drawn on to the outlines. */
+function lineOf({ curve, tip }: Arrow, from?: Box, to?: Box): Point[] {
+  const line = [...samplesOf(curve, SAMPLE_POINTS), tip].map(inPixels);
+  const drawnOn = (box: Box | undefined, end: Point, before: Point) =>
+    box ? towards(end, angleTo(before, end), gapTo(box, end)) : end;
   return [
-    crossing(from, line[first - 1], line[first]),
-    ...line.slice(first, last + 1),
-    crossing(to, line[last + 1], line[last]),
+    drawnOn(from, line[0], line[1]),
+    ...line.slice(1, -1),
+    drawnOn(to, inPixels(tip), line[line.length - 2]),
   ];
 }
 
-export function arc(from: Box, to: Box, bend = 0): Point[] {
-  const aside = (share: number) => towards(between(from, to, share), angleTo(from, to) - Math.PI / 2, bend);
-  return clip(sample([from, aside(0.3), aside(0.7), to]), from, to);
+/** For a transition that is being drawn. */
+export function draftLine(from: Box, to: Box): Point[] {
+  const ends = [outlineOf(from), outlineOf(to)];
+  return lineOf(from === to ? loopAt(ends[0]) : arc(ends, { from: 0, to: 1 }));
 }
 
-function arcAround(from: Box, to: Box, nodes: readonly Box[], paired: boolean): Point[] {
-  const others = nodes.filter((node) => node !== from && node !== to);
-  const bend = cheapest(paired ? PAIRED_BENDS : BENDS, (candidate) => {
-    const line = arc(from, to, candidate);
-    const bounds = boundsOf(line);
-    let cost = 0;
-    for (const node of others.filter((other) => gapBetween(other, bounds) < CLEARANCE)) {
-      for (const point of line) cost += Math.max(0, CLEARANCE - gapTo(node, point));
-    }
-    return cost;
-  });
-  return arc(from, to, bend);
-}
-
-export function loop(node: Box, angle = -Math.PI / 2): Point[] {
-  const foot = towards(node, angle, reach(node, direction(angle)) - 18);
-  return clip(
-    sample([foot, towards(foot, angle - 0.62, 76), towards(foot, angle + 0.62, 76), foot]),
-    node,
-    node,
-  );
-}
-
-/** The first of `sides` on which no line meets the node and no other node is near, or else the least crowded. */
-function freeSide(node: Box, nodes: readonly Box[], lines: readonly Point[][], sides: number[]): number {
-  const taken = lines.flatMap((line) =>
-    [line[0], line[line.length - 1]].filter((end) => gapTo(node, end) < 2).map((end) => angleTo(node, end)),
-  );
-  return cheapest(
-    sides.map((eighths) => (eighths * Math.PI) / 4),
-    (angle) => {
-      const tip = towards(node, angle, reach(node, direction(angle)) + ENTRY_LENGTH);
-      const blocked = nodes.some((other) => other !== node && gapTo(other, tip) < 2 * CLEARANCE);
-      return taken.reduce(
-        (cost, other) => cost + Math.max(0, 0.75 - turnBetween(angle, other)),
-        Number(blocked),
-      );
-    },
-  );
-}
-
-/** Remembers where something is drawn, to find the labels a free place. */
-class Occupancy {
-  private readonly cells = new Map<number, { weight: number; owner: unknown }>();
-
-  add(box: Point & Partial<Size>, weight: number, owner?: unknown): void {
-    for (const cell of this.cellsOf(box)) this.cells.set(cell, { weight, owner });
-  }
-
-  /** How much of what others have drawn lies under a box. */
-  under(box: Box, owner: unknown): number {
-    let sum = 0;
-    for (const cell of this.cellsOf(box)) {
-      const mark = this.cells.get(cell);
-      if (mark && mark.owner !== owner) sum += mark.weight;
-    }
-    return sum;
-  }
-
-  private cellsOf({ x, y, width = 0, height = 0 }: Point & Partial<Size>): number[] {
-    const cells: number[] = [];
-    const [left, top] = [Math.round((x - width / 2) / CELL), Math.round((y - height / 2) / CELL)];
-    for (let column = 0; column <= Math.max(0, width / CELL - 0.5); column++) {
-      for (let row = 0; row <= Math.max(0, height / CELL - 0.5); row++)
-        cells.push((left + column) * 2 ** 14 + top + row);
-    }
-    return cells;
-  }
-}
-
-/** Close to its own line, and clear of all others, so that there is no doubt whose it is. */
-function labelBeside(line: Point[], { width, height }: Size, occupied: Occupancy, isLoop: boolean): Point {
-  const spots = LABEL_SHARES.flatMap((share) => {
-    const at = Math.floor(share * (line.length - 1));
-    const along = angleTo(line[Math.max(0, at - 1)], line[at + 1] ?? line[at]);
-    const offset = Math.hypot(Math.sin(along) * width, Math.cos(along) * height) / 2 + 6;
-    return (isLoop ? [-1] : [-1, 1]).map((side) => towards(line[at], along + (side * Math.PI) / 2, offset));
-  });
-  return cheapest(
-    spots,
-    (spot, rank) => occupied.under({ ...spot, width: width + 6, height: height + 4 }, line) + rank / 4,
-  );
-}
-
-/** `routeOf` gives the route that is still good for an edge, if any; its label may have outgrown its place. */
+/** `routeOf` gives the route that is still good for an edge, if any. The others must follow the pointer, so are arcs. */
 export function pictureOf<Node extends SceneNode>(
   scene: Scene<Node>,
   places: ReadonlyMap<string, Point>,
-  routeOf: (edge: SceneEdge) => Partial<Pick<Spline, "curve" | "labelAt">> | undefined,
+  routeOf: (edge: SceneEdge) => Route | undefined,
 ): Picture<Node> {
-  const nodes: Picture<Node>["nodes"] = scene.nodes.map((node) => ({
-    ...node,
-    ...(places.get(node.id) as Point),
-  }));
-  const boxes = new Map<string, Box>(nodes.map((node) => [node.id, node]));
-  const lines = new Map<SceneEdge, Point[]>();
-  const isLoop = ({ from, to }: SceneEdge) => Number(from === to);
-  for (const edge of scene.edges.toSorted((one, other) => isLoop(one) - isLoop(other))) {
-    const [from, to] = [boxes.get(edge.from) as Box, boxes.get(edge.to) as Box];
-    const curve = routeOf(edge)?.curve;
-    const paired = () => scene.edges.some((other) => other.from === edge.to && other.to === edge.from);
-    if (curve) lines.set(edge, clip(sample(curve), from, to));
-    else if (from === to) lines.set(edge, loop(from, freeSide(from, nodes, [...lines.values()], LOOP_SIDES)));
-    else lines.set(edge, arcAround(from, to, nodes, paired()));
-  }
-  for (const node of nodes.filter(({ classes }) => classes.includes("initial"))) {
-    const side = freeSide(node, nodes, [...lines.values()], ENTRY_SIDES);
-    const [border] = arc(node, { ...towards(node, side, node.width + node.height), width: 1, height: 1 });
-    node.entry = [towards(border, side, ENTRY_LENGTH), border];
-  }
-
-  const occupied = new Occupancy();
-  const strokes = [...lines.values(), ...nodes.map(({ entry }) => entry ?? [])];
-  for (const line of strokes) for (const point of line) occupied.add(point, 2, line);
-  for (const node of nodes) occupied.add(node, 1);
-  for (const edge of scene.edges) {
-    const labelAt = routeOf(edge)?.labelAt;
-    if (labelAt) occupied.add({ ...edge, ...labelAt }, 4);
-  }
-  const edges = scene.edges.map((edge) => {
-    const line = lines.get(edge) as Point[];
-    const labelAt = routeOf(edge)?.labelAt ?? labelBeside(line, edge, occupied, edge.from === edge.to);
-    occupied.add({ ...edge, ...labelAt }, 4);
-    return { ...edge, line, labelAt };
+  const placed = scene.nodes.map((node) => ({ ...node, ...(places.get(node.id) as Point) }));
+  const sketch = sketchOf({ nodes: placed, edges: scene.edges });
+  const kept = scene.edges.map(routeOf);
+  const arcs = route(
+    sketch.nodes,
+    sketch.edges.filter((_, at) => !kept[at]),
+  ).routes.values();
+  const routes = kept.map((own) => own ?? arcs.next().value);
+  const { drawing } = new Annotator({ nodes: sketch.nodes, routes }, sketch.edges);
+  const edges = routesIn(drawing, sketch.edges).map(({ arrow, labelAt }, at) => {
+    const { from, to } = sketch.edges[at];
+    return { ...scene.edges[at], line: lineOf(arrow, placed[from], placed[to]), labelAt: inPixels(labelAt) };
   });
-  const labels = edges.map(({ labelAt, width, height }) => ({ ...labelAt, width, height }));
-  return { nodes, edges, bounds: boundsOf([...nodes, ...labels, ...strokes.flat()]) };
+  const entries = drawing.arrows.filter(({ edge }) => !edge).map((arrow) => lineOf(arrow));
+  const bounds = extentOf(drawing);
+  const nodes = placed.map((node, at) => ({
+    ...node,
+    entry: sketch.nodes[at].initial ? entries.shift() : undefined,
+  }));
+  const { x: width, y: height } = inPixels({ x: bounds.width, y: bounds.height });
+  return { nodes, edges, bounds: { ...inPixels(bounds), width, height } };
+}
+
+/** For each of the edges, its arrow and its label in the drawing. */
+export function routesIn({ arrows, texts }: Drawing, edges: readonly FigureEdge[]): Required<Route>[] {
+  const [arrowOf, labelOf] = [
+    new Map(arrows.map((arrow) => [arrow.edge, arrow])),
+    new Map(texts.map((text) => [text.edge, text])),
+  ];
+  return edges.map((edge) => ({ arrow: arrowOf.get(edge) as Arrow, labelAt: labelOf.get(edge) as Point }));
 }

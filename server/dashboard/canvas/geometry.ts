@@ -25,9 +25,6 @@ export const rounded = ({ x, y }: Point): Point => ({ x: Math.round(x), y: Math.
 export const towards = (from: Point, angle: number, length: number): Point =>
   plus(from, direction(angle), length);
 
-/** From 0 to π. */
-export const turnBetween = (one: number, other: number): number => Math.acos(Math.cos(one - other));
-
 /** How far a point is from a box with rounded corners; negative within it. */
 export function gapTo(box: Box, point: Point): number {
   const corner = cornerOf(box);

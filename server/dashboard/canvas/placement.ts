@@ -1,9 +1,9 @@
 import { useMemo, useRef, useState } from "preact/hooks";
 import { EMPTY, map, type Observable } from "rxjs";
-import type { Spline } from "../../../src/figures/layout/graphviz.ts";
+import { reached } from "../../../src/model/reach.ts";
 import { background } from "../background/background.ts";
 import { useLatest } from "../common/hooks.ts";
-import { pictureOf } from "./arrows.ts";
+import { inPoints, pictureOf, type SizedRoute, sketchOf } from "./arrows.ts";
 import {
   type Box,
   boundsOf,
@@ -22,7 +22,7 @@ export type Places = ReadonlyMap<string, Point>;
 interface Arrangement {
   places: Places;
   /** With the size of the label that each has room for. */
-  routes: ReadonlyMap<string, Spline & Size>;
+  routes: ReadonlyMap<string, SizedRoute>;
 }
 
 /** Up to this many new nodes are fitted into a picture that stays as it is. */
@@ -32,25 +32,19 @@ const LABEL_SLACK = 14;
 export const NO_PLACES: Places = new Map();
 
 export function arrange({ nodes, edges }: Scene, frame: Size): Observable<Arrangement> {
-  const index = new Map(nodes.map(({ id }, at) => [id, at]));
-  const at = (id: string) => index.get(id) as number;
-  const input = {
-    nodes: nodes.map(({ width, height, classes }) => ({
-      width,
-      height,
-      initial: classes.includes("initial"),
-    })),
-    edges: edges.map(({ from, to, width, height }) => ({ from: at(from), to: at(to), width, height })),
-    frame,
-  };
-  return background.layout.run("layOut", input).pipe(
-    map(({ places, routes = [] }) => ({
-      places: new Map(nodes.map(({ id }, at) => [id, places[at]])),
-      routes: new Map(
-        routes.flatMap((route, at) => (route ? [[edges[at].id, { ...edges[at], ...route }]] : [])),
-      ),
-    })),
-  );
+  const starts = [...nodes.keys()].filter((at) => nodes[at].classes.includes("initial"));
+  const links = sketchOf({ nodes, edges }).edges;
+  const successors = (node: number) => links.flatMap(({ from, to }) => (from === node ? to : []));
+  const order = new Set([...reached(starts.length > 0 ? starts : [0], successors).keys(), ...nodes.keys()]);
+  const sorted = [...order].map((at) => nodes[at]);
+  return background.layout
+    .run("layOut", { ...sketchOf({ nodes: sorted, edges }), room: inPoints(frame) })
+    .pipe(
+      map(({ places, routes }) => ({
+        places: new Map(sorted.map(({ id }, at) => [id, rounded(places[at])])),
+        routes: new Map(edges.map(({ id, width, height }, at) => [id, { ...routes[at], width, height }])),
+      })),
+    );
 }
 
 /** The nearest place to `near` at which a node leaves room for arrows. */
@@ -134,7 +128,7 @@ export function usePicture<Node extends SceneNode>(
     return pictureOf(scene, places, (edge: SceneEdge) => {
       const route = unmoved(edge.from) && unmoved(edge.to) ? arrangement?.routes.get(edge.id) : undefined;
       const outgrown = route && (edge.width > route.width + LABEL_SLACK || edge.height > route.height);
-      return outgrown ? { curve: route.curve } : route;
+      return outgrown ? { arrow: route.arrow } : route;
     });
   }, [scene, fixed, arrangement]);
 

@@ -1,10 +1,7 @@
 /** Runs in the background. */
 
-import {
-  ObserverExplorer,
-  type ObserverGraph,
-  type ObserverTransition,
-} from "../../../src/attacker/index.ts";
+import { ObserverExplorer, type ObserverGraph } from "../../../src/attacker/index.ts";
+import { observerExcerpt } from "../../../src/figures/excerpt.ts";
 import type { Model } from "../../../src/model/index.ts";
 import { MAX_LISTED } from "../../../src/words/index.ts";
 
@@ -63,21 +60,8 @@ export function observe(
   const first = [...all.states.keys()].slice(0, whole ? WHOLE : passed.length > FIRST ? 1 : FIRST);
   const keys = new Set(opened);
   const asked = all.transitions.flatMap(([from, , to]) => (keys.has(all.states[from].key) ? [from, to] : []));
-  const shown = new Map(
-    [...new Set([...first, ...passed.slice(start, end), ...asked])].map((state, at) => [state, at]),
-  );
-
-  const cut = new Set(all.transitions.flatMap(([from, , to]) => (shown.has(to) ? [] : from)));
-  const states = [...shown.keys()].map((at) => ({
-    ...all.states[at],
-    expanded: all.states[at].expanded && !cut.has(at),
-  }));
-  const transitions = all.transitions.flatMap(([from, label, to]): ObserverTransition[] => {
-    const [source, target] = [shown.get(from), shown.get(to)];
-    return source === undefined || target === undefined ? [] : [[source, label, target]];
-  });
-  const complete = all.complete && states.length === all.states.length;
+  const shown = [...new Set([...first, ...passed.slice(start, end), ...asked])];
   const skipped = whole ? 0 : start;
-  const path = passed.slice(skipped, step + 1).map((state) => shown.get(state) as number);
-  return { graph: { ...all, states, transitions, complete }, path, skipped };
+  const path = passed.slice(skipped, step + 1).map((state) => shown.indexOf(state));
+  return { graph: observerExcerpt(all, shown), path, skipped };
 }

@@ -58,10 +58,17 @@ export function usePages(
   return { listed, pager };
 }
 
-/** It scrolls the components, and never the page. */
-function reveal(key: string): void {
+/** Keeps a tile in view while the drawings arrive, until the user acts. It scrolls the components, and never the page. */
+function reveal(key: string): (() => void) | undefined {
   const tile = document.getElementById(key);
-  tile?.parentElement?.scrollTo({ top: tile.offsetTop - tile.parentElement.offsetTop });
+  const tiles = tile?.parentElement;
+  if (!tile || !tiles) return undefined;
+  const resizes = new ResizeObserver(() => tiles.scrollTo({ top: tile.offsetTop - tiles.offsetTop }));
+  for (const other of tiles.children) resizes.observe(other);
+  const stop = () => resizes.disconnect();
+  for (const type of ["wheel", "pointerdown", "keydown"])
+    addEventListener(type, stop, { once: true, capture: true });
+  return stop;
 }
 
 interface IndexProps {
@@ -74,9 +81,7 @@ interface IndexProps {
 export function Index({ automata, marksFor, restsOn }: IndexProps) {
   const { property, selected } = useWorkbench();
   const central = automata.find((automaton) => automaton.role || hasSecret(automaton, property))?.key;
-  useEffect(() => {
-    if (central !== undefined && !selected) reveal(central);
-  }, [central]);
+  useEffect(() => (central !== undefined && !selected ? reveal(central) : undefined), [central]);
   return (
     <ul class="chips index" aria-label="Components">
       {automata.map((automaton) => {

@@ -1,6 +1,6 @@
 import { useRef, useState } from "preact/hooks";
 import { allEventNames, type Edit, stateId } from "../../../src/model/index.ts";
-import { arc, loop } from "../canvas/arrows.ts";
+import { draftLine } from "../canvas/arrows.ts";
 import type { Box, Point } from "../canvas/geometry.ts";
 import { boxOf, type Item } from "../canvas/items.ts";
 import type { Places } from "../canvas/placement.ts";
@@ -17,7 +17,7 @@ export function lineOf(picture: Picture | undefined, { from, to }: NewArrow): Po
   const start = boxOf(picture, { node: from });
   const end = typeof to === "string" ? boxOf(picture, { node: to }) : { ...to, ...stateSize("") };
   if (!start || !end) return undefined;
-  return start === end ? loop(start) : arc(start, end);
+  return draftLine(start, end);
 }
 
 interface Surface {

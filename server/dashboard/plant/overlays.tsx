@@ -29,7 +29,8 @@ function Floating({ viewport, box, avoiding, children }: FloatingProps) {
     const left =
       Math.max(room.left + 4, Math.min(canvas.left + x - width / 2, room.right - width - GAP)) - canvas.left;
     const aside = avoiding ? (box.height * transform.k + height) / 2 + GAP : 0;
-    const top = cheapest([y - aside - height / 2, y + aside - height / 2], (candidate) => {
+    const tops = [aside, aside + height].flatMap((away) => [y - away - height / 2, y + away - height / 2]);
+    const top = cheapest(tops, (candidate) => {
       if (canvas.top + candidate < room.top || canvas.top + candidate + height > room.bottom)
         return Number.MAX_VALUE;
       const [centreX, centreY] = transform.invert([left + width / 2, candidate + height / 2]);

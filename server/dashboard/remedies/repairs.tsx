@@ -10,7 +10,7 @@ import { useSession } from "../shell/session.ts";
 import { useSearch } from "./search.tsx";
 
 /** A model this small is searched unasked, once it has been left alone for a moment. */
-const UNASKED = { transitions: 300, afterMs: 300, timeMs: 1000 };
+const UNASKED = { transitions: 300, afterMs: 300, timeMs: 2000 };
 const ASKED_TIME_MS = 10_000;
 const LIMIT = 6;
 const EDITS_SHOWN = 4;

@@ -23,6 +23,9 @@ export class Changes {
   start = false;
 }
 
+/** Flat pairs of a word and a bit. */
+type Lost = Record<"starts" | "targets", number[]>;
+
 /** The secret or the nonsecret blocks of a question: an estimator that follows edits. */
 export class Side extends Estimator {
   readonly reverseArcs: Adjacency;
@@ -88,22 +91,25 @@ export class Side extends Estimator {
     this.present = blocks;
     this.slots = Math.max(this.slots, blocks.length);
     const [start, target] = this.backward ? (["to", "from"] as const) : (["from", "to"] as const);
+    const lost: Lost = { starts: [], targets: [] };
     for (let block = 0; block < this.slots; block++) {
       if (old[block] === blocks[block]) continue;
       const [before, after] = [old[block] ?? VACANT, blocks[block] ?? VACANT];
       for (const vertex of differingVertices(before[start], after[start], this.graph)) {
-        (this.flip("starts", block, vertex) ? more : less).start = true;
+        (this.flip("starts", block, vertex, lost) ? more : less).start = true;
         this.startSet = -1;
         this.epoch++;
       }
       for (const vertex of differingVertices(before[target], after[target], this.graph)) {
-        const gained = this.flip("targets", block, vertex);
+        const gained = this.flip("targets", block, vertex, lost);
         (gained ? more : less).targets.push(vertex);
         if (gained) this.liveness.include(this.layout.word(block, vertex), this.layout.bit(block, vertex));
         else this.livenessIsExact = false;
         if (retargeted.at(-1) !== block) retargeted.push(block);
       }
     }
+    this.remove("starts", lost.starts);
+    this.remove("targets", lost.targets);
     return retargeted;
   }
 
@@ -160,16 +166,20 @@ export class Side extends Estimator {
     }
   }
 
-  /** Says whether the position is there afterwards. */
-  private flip(which: "starts" | "targets", block: number, vertex: number): boolean {
-    const positions = this[which];
+  /** Says whether the position is there afterwards. One that goes is only listed in `lost`, for `remove`. */
+  private flip(which: "starts" | "targets", block: number, vertex: number, lost: Lost): boolean {
     const [word, bit] = [this.layout.word(block, vertex), this.layout.bit(block, vertex)];
-    const gained = (positions.words[word] & bit) === 0;
-    if (gained) positions.add(word, bit);
-    else positions.words[word] &= ~bit;
-    if (positions.words[word] === 0)
-      positions.used[positions.used.indexOf(word)] = positions.used[--positions.count];
+    const gained = (this[which].words[word] & bit) === 0;
+    if (gained) this[which].add(word, bit);
+    else lost[which].push(word, bit);
     return gained;
+  }
+
+  /** All at once, since finding each emptied word in the list of used ones would take quadratic time. */
+  private remove(which: "starts" | "targets", lost: readonly number[]): void {
+    if (lost.length === 0) return;
+    for (let at = 0; at < lost.length; at += 2) this[which].words[lost[at]] &= ~lost[at + 1];
+    this[which].tidy();
   }
 
   /** Adds a word of another layout to the scratch set. */

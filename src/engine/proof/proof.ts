@@ -72,12 +72,12 @@ export class Proof extends Search {
     if (steps.length + targets.length === 0) return;
     index.catchUp(spareBytes);
     for (let at = 0; at < steps.length; at += 2) index.find(steps[at], steps[at + 1], open);
-    for (const vertex of targets) index.find(vertex, NONE, this.retireIfUnsafe);
+    // A node may hold many of the vertices, and a vertex may be a target of many blocks.
+    const holders = new Set<number>();
+    for (const vertex of new Set(targets)) index.find(vertex, NONE, (node) => holders.add(node));
+    const { secretOf, estimateOf } = this.table;
+    for (const node of holders) if (!this.isSafe(secretOf[node], estimateOf[node])) this.retire(node);
   }
-
-  private readonly retireIfUnsafe = (node: number): void => {
-    if (!this.isSafe(this.table.secretOf[node], this.table.estimateOf[node])) this.retire(node);
-  };
 
   private readonly openStep = (node: number, label: number): void => {
     const known = this.table.findObligation(node, label);

@@ -1,4 +1,4 @@
-import type { FigureEdge } from "../figure.ts";
+import type { FigureEdge, Stroke } from "../figure.ts";
 import {
   type Arrow,
   type Drawing,
@@ -21,7 +21,7 @@ import {
   plus,
   type Size,
 } from "./geometry.ts";
-import { ARROWHEAD, FONT, labelSize } from "./metrics.ts";
+import { ARROWHEAD, edgeSize } from "./metrics.ts";
 import { arc, type Layout, type Route } from "./route.ts";
 
 /** Covering a state or a text is this much worse than touching a point of a line. */
@@ -89,10 +89,7 @@ export class Annotator {
     const angles = anglesFrom(preferred).filter((angle) => !node.initial || Math.cos(angle) > -0.8);
     const choices = angles.map((angle) => ({
       arrow: loopAt(node, angle, edge),
-      text: textAt(
-        edge,
-        beside(onOutline(node, angle, LOOP * 0.72), angle, labelSize(edge.label, FONT.edge)),
-      ),
+      text: textAt(edge, beside(onOutline(node, angle, LOOP * 0.72), angle, edgeSize(edge))),
     }));
     const { arrow, text } = this.freest(
       choices,
@@ -104,7 +101,7 @@ export class Annotator {
 
   private addLabel(edge: FigureEdge, arrow: Arrow): void {
     const points = pointsOf(arrow);
-    const size = labelSize(edge.label, FONT.edge);
+    const size = edgeSize(edge);
     const choices = SHARES.flatMap((share) => {
       const at = Math.floor((points.length - 1) * share);
       const heading = angleTo(points[Math.max(0, at - 1)], points[at + 1]);
@@ -150,9 +147,9 @@ const textAt = (edge: FigureEdge, { x, y }: Point): PlacedText => ({
   role: "event",
   label: edge.label,
   edge,
+  ...edgeSize(edge),
   x,
   y,
-  ...labelSize(edge.label, FONT.edge),
 });
 
 /** The centre of a box that lies wholly to one side of a point. */
@@ -161,7 +158,7 @@ function beside(point: Point, side: number, { width, height }: Size): Point {
   return plus(point, way, 2.5 + (Math.abs(way.x) * width + Math.abs(way.y) * height) / 2);
 }
 
-function loopAt(node: PlacedNode, angle: number, { hidden, leak }: FigureEdge): Arrow {
+export function loopAt(node: PlacedNode, angle = UP, { hidden, leak }: Stroke = {}): Arrow {
   const opening = Math.atan(5 / distance(onOutline(node, angle), node));
   const [start, tip] = [onOutline(node, angle - opening), onOutline(node, angle + opening)];
   const [out, back] = [direction(angle - 0.45), direction(angle + 0.45)];

@@ -2,7 +2,10 @@ import type { FigureEdge, FigureNode, Label, Stroke } from "../figure.ts";
 import { angleTo, type Box, boundsOf, direction, type Point, plus, reach, samplesOf } from "./geometry.ts";
 import { ARROWHEAD } from "./metrics.ts";
 
-export interface PlacedNode extends FigureNode, Box {}
+export interface PlacedNode extends FigureNode, Box {
+  /** The radius of a box's corners, if arrows should heed it. */
+  readonly corner?: number;
+}
 
 export interface Arrow extends Stroke {
   /** It ends where the head begins. */
@@ -61,7 +64,7 @@ export function movedTo(drawing: Drawing, corner: Point): Drawing {
 /** The point at an angle from a node's centre, `beyond` its outline. */
 export function onOutline(node: PlacedNode, angle: number, beyond = 0): Point {
   const way = direction(angle);
-  return plus(node, way, beyond + (node.shape === "circle" ? node.width / 2 : reach(node, way)));
+  return plus(node, way, beyond + reach(node, way, node.shape === "circle" ? node.width / 2 : node.corner));
 }
 
 export function straightArrow(from: Point, tip: Point, { hidden, leak, omitted }: Stroke = {}): Arrow {

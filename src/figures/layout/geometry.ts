@@ -38,9 +38,15 @@ export const overlap = (one: Box, other: Box, gap = 0): boolean =>
   Math.abs(one.x - other.x) < (one.width + other.width) / 2 + gap &&
   Math.abs(one.y - other.y) < (one.height + other.height) / 2 + gap;
 
-/** How far a box reaches from its centre in a direction. */
-export const reach = ({ width, height }: Size, { x, y }: Point): number =>
-  Math.min(width / 2 / Math.abs(x), height / 2 / Math.abs(y));
+/** How far a box, whose corners have this radius, reaches from its centre in a direction. */
+export function reach({ width, height }: Size, way: Point, corner = 0): number {
+  const [x, y] = [Math.abs(way.x), Math.abs(way.y)];
+  const sharp = Math.min(width / 2 / x, height / 2 / y);
+  const centre = { x: width / 2 - corner, y: height / 2 - corner };
+  if (corner === 0 || sharp * x < centre.x || sharp * y < centre.y) return sharp;
+  const along = x * centre.x + y * centre.y;
+  return along + Math.sqrt(Math.max(0, along ** 2 - centre.x ** 2 - centre.y ** 2 + corner ** 2));
+}
 
 export function boundsOf(boxes: readonly (Point & Partial<Size>)[]): Box {
   if (boxes.length === 0) return boxOf({ x: 0, y: 0 });

@@ -1,4 +1,4 @@
-import type { FigureNode, Grid, Label, PairMark } from "../figure.ts";
+import type { FigureEdge, FigureNode, Grid, Label, PairMark } from "../figure.ts";
 import { textOf } from "../labels.ts";
 import type { Point, Size } from "./geometry.ts";
 
@@ -38,6 +38,8 @@ export const labelSize = (label: Label, fontSize: number): Size => ({
   width: Math.max(0, ...label.map((line) => textWidth(textOf(line), fontSize))),
   height: label.length * fontSize * LINE_HEIGHT,
 });
+
+export const edgeSize = ({ size, label }: FigureEdge): Size => size ?? labelSize(label, FONT.edge);
 
 /** The circles of one panel are of one size. */
 export function nodeSizes(nodes: readonly FigureNode[]): Size[] {

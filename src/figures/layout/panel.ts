@@ -3,9 +3,9 @@ import type { Task } from "../../work/index.ts";
 import type { FigureEdge, Panel } from "../figure.ts";
 import { Annotator } from "./annotate.ts";
 import { type Drawing, extentOf, NOTHING, type PlacedNode } from "./drawing.ts";
-import { cheapest, cross, type Size } from "./geometry.ts";
+import { boundsOf, cheapest, cross, type Size } from "./geometry.ts";
 import { type Attributes, POINTS_PER_INCH, pairKey, runGraphviz } from "./graphviz.ts";
-import { FONT, labelSize, nodeSizes } from "./metrics.ts";
+import { edgeSize, nodeSizes } from "./metrics.ts";
 import { ARROW_ROOM, atStoredPositions, inTable, spread, upright } from "./positions.ts";
 import { arrowOf, type Layout, route } from "./route.ts";
 
@@ -22,6 +22,8 @@ const FEW_NODES = 8;
 const MAX_COMPARED = 150;
 /** Readers expect left to right, so another layout must be better by this share. */
 const UNUSUAL = 0.15;
+/** The least share of its height to which a layout by springs is pressed. */
+const FLATTEST = 0.6;
 
 interface Candidate {
   readonly annotator: Annotator;
@@ -29,26 +31,39 @@ interface Candidate {
   readonly penalty: number;
 }
 
-/** Lays a panel out, within `room` if it can. Its nodes keep their order. */
-export function* layOutPanel(viz: Viz, { nodes: given, edges }: Panel, room: Size): Task<Drawing> {
-  if (given.length === 0) return NOTHING;
-  const sizes = nodeSizes(given);
-  const nodes = given.map((node, at) => ({ ...node, ...sizes[at], x: 0, y: 0 }));
-  const shrinkage = ({ width, height }: Size) => Math.max(1, width / room.width, height / room.height);
+export function layOutPanel(viz: Viz, { nodes, edges }: Panel, room: Size): Task<Drawing> {
+  const sizes = nodeSizes(nodes);
+  return layOutGraph(
+    viz,
+    nodes.map((node, at) => ({ ...node, ...sizes[at], x: 0, y: 0 })),
+    edges,
+    room,
+  );
+}
+
+/** Places nodes that have their sizes, within `room` if it can. They keep their order, which should be breadth first. */
+export function* layOutGraph(
+  viz: Viz,
+  nodes: readonly PlacedNode[],
+  edges: readonly FigureEdge[],
+  room: Size,
+): Task<Drawing> {
+  if (nodes.length === 0) return NOTHING;
 
   if (nodes[0].cell) {
     const tables = (["right", "down"] as const).map(
       (way) => new Annotator({ nodes: inTable(nodes, edges, way), routes: [] }, edges).drawing,
     );
-    return cheapest(tables, (table) => shrinkage(extentOf(table)));
+    return cheapest(tables, (table) => shrinkage(extentOf(table), room));
   }
   if (nodes.some(({ position }) => position))
-    return routed(viz, atStoredPositions(nodes, edges), edges).drawing;
+    return routed(viz, atStoredPositions(nodes, edges), edges, room).drawing;
 
   const ranked = (rankdir: string) => new Annotator(inRanks(viz, nodes, edges, rankdir), edges);
   const usual = ranked("LR");
   yield;
-  const isGood = nodes.length <= FEW_NODES && usual.clutter === 0 && shrinkage(extentOf(usual.drawing)) === 1;
+  const isGood =
+    nodes.length <= FEW_NODES && usual.clutter === 0 && shrinkage(extentOf(usual.drawing), room) === 1;
   if (isGood || edges.length > MAX_COMPARED) return usual.drawing;
   const candidates = [
     { annotator: usual, penalty: 0 },
@@ -56,12 +71,12 @@ export function* layOutPanel(viz: Viz, { nodes: given, edges }: Panel, room: Siz
   ];
   for (const attributes of SPRINGS) {
     yield;
-    candidates.push(...sprung(viz, nodes, edges, attributes));
+    candidates.push(...sprung(viz, nodes, edges, attributes, room));
   }
   const cost = ({ annotator: { drawing, clutter }, penalty }: Candidate) => {
     const extent = extentOf(drawing);
     const bulk = (extent.width + extent.height) ** 0.5;
-    return shrinkage(extent) * bulk * (1 + penalty + (2 * clutter) / Math.sqrt(edges.length + 1));
+    return shrinkage(extent, room) * bulk * (1 + penalty + (2 * clutter) / Math.sqrt(edges.length + 1));
   };
   return cheapest(candidates, cost).annotator.drawing;
 }
@@ -72,8 +87,8 @@ function inRanks(
   edges: readonly FigureEdge[],
   rankdir: string,
 ): Layout {
-  const links = edges.map(({ from, to, label, leak }) => {
-    const { width, height } = labelSize(label, FONT.edge);
+  const links = edges.map((edge) => {
+    const [{ from, to, leak }, { width, height }] = [edge, edgeSize(edge)];
     // The nodes come breadth first. Ranking them in that order takes fewer ranks than Graphviz's own choice.
     return {
       from,
@@ -97,9 +112,10 @@ function sprung(
   unplaced: readonly PlacedNode[],
   edges: readonly FigureEdge[],
   attributes: Attributes,
+  room: Size,
 ): Candidate[] {
   const links = edges.filter(({ from, to }) => from !== to);
-  const gap = ARROW_ROOM + Math.max(0, ...links.map(({ label }) => labelSize(label, FONT.edge).width));
+  const gap = ARROW_ROOM + Math.max(0, ...links.map((edge) => edgeSize(edge).width));
   const len = (gap + Math.max(...unplaced.map(({ width }) => width))) / POINTS_PER_INCH;
   const apart = { overlap: "vpsc", sep: `+${gap / 2}` };
   const { places } = runGraphviz(viz, "neato", unplaced, links, { ...attributes, ...apart }, { len });
@@ -112,14 +128,32 @@ function sprung(
   ];
   const crossings = segments.flatMap((one) => segments.filter((other) => cross(one, other))).length / 2;
   if (crossings >= segments.length / 3) return [];
-  return [{ annotator: routed(viz, nodes, edges), penalty: UNUSUAL + (2 * crossings) / segments.length }];
+  // Names and labels are wider than tall, so a low room is often filled better by a flatter picture.
+  const flatter = nodes.map((node) => ({
+    ...node,
+    y: node.y * Math.max(FLATTEST, room.height / room.width),
+  }));
+  return (room.height < room.width ? [nodes, flatter] : [nodes]).map((arranged) => ({
+    annotator: routed(viz, arranged, edges, room),
+    penalty: UNUSUAL + (2 * crossings) / segments.length,
+  }));
 }
 
 /** Draws the rest around nodes whose arrangement is settled, spreading them further if that clears the labels. */
-function routed(viz: Viz, arranged: readonly PlacedNode[], edges: readonly FigureEdge[]): Annotator {
-  const [tight, loose] = [1, 1.3].map(
-    (slack) => () => new Annotator(route(viz, spread(arranged, edges, slack), edges), edges),
-  );
-  const first = tight();
-  return first.clutter === 0 ? first : cheapest([first, loose()], ({ clutter }) => clutter);
+function routed(
+  viz: Viz,
+  arranged: readonly PlacedNode[],
+  edges: readonly FigureEdge[],
+  room: Size,
+): Annotator {
+  const isCramped = shrinkage(boundsOf(spread(arranged, edges, 1)), room) > 1;
+  const tried: Annotator[] = [];
+  for (const slack of isCramped ? [0.75, 1, 1.3] : [1, 1.3]) {
+    tried.push(new Annotator(route(spread(arranged, edges, slack), edges, viz), edges));
+    if (tried[tried.length - 1].clutter === 0) break;
+  }
+  return cheapest(tried, ({ clutter }) => clutter);
 }
+
+const shrinkage = ({ width, height }: Size, room: Size) =>
+  Math.max(1, width / room.width, height / room.height);

@@ -1,7 +1,7 @@
 import type { FigureEdge } from "../figure.ts";
 import type { PlacedNode } from "./drawing.ts";
 import { angleTo, boundsOf, direction, distance, type Point, plus, reach } from "./geometry.ts";
-import { FONT, labelSize } from "./metrics.ts";
+import { edgeSize } from "./metrics.ts";
 
 /** In points: the least room between two states, and what an arrow needs beside its label. */
 const NODE_GAP = 16;
@@ -16,19 +16,22 @@ export function spread(
   slack: number,
 ): PlacedNode[] {
   let scale = 0;
-  const require = (one: PlacedNode, other: PlacedNode, room: (way: Point) => number) => {
+  const require = (one: PlacedNode, other: PlacedNode, room: (way: Point) => number, share: number) => {
     const way = direction(angleTo(one, other));
-    scale = Math.max(scale, (reach(one, way) + reach(other, way) + room(way)) / distance(one, other));
+    scale = Math.max(
+      scale,
+      (share * (reach(one, way) + reach(other, way) + room(way))) / distance(one, other),
+    );
   };
   nodes.forEach((one, at) => {
-    for (const other of nodes.slice(0, at)) require(one, other, () => NODE_GAP);
+    for (const other of nodes.slice(0, at)) require(one, other, () => NODE_GAP, Math.max(1, slack));
   });
-  for (const { from, to, label } of edges) {
-    const { width, height } = labelSize(label, FONT.edge);
+  for (const edge of edges) {
+    const [{ from, to }, { width, height }] = [edge, edgeSize(edge)];
     const room = ({ x, y }: Point) => ARROW_ROOM + width * x * x + height * y * y;
-    if (from !== to) require(nodes[from], nodes[to], room);
+    if (from !== to) require(nodes[from], nodes[to], room, slack);
   }
-  scale *= slack;
+
   const [origin] = nodes;
   return nodes.map((node) => ({ ...node, x: (node.x - origin.x) * scale, y: (node.y - origin.y) * scale }));
 }
@@ -94,7 +97,7 @@ export function inTable(
 ): PlacedNode[] {
   const [along, across] = way === "right" ? (["width", "height"] as const) : (["height", "width"] as const);
   const cells = nodes.map(({ cell }) => cell ?? [0, 0]);
-  const labels = edges.map(({ label }) => labelSize(label, FONT.edge));
+  const labels = edges.map(edgeSize);
   const centres = (axis: number, side: "width" | "height", gapBefore: (index: number) => number) => {
     let end = 0;
     return Array.from({ length: Math.max(...cells.map((cell) => cell[axis])) + 1 }, (_, index) => {

@@ -20,6 +20,8 @@ import { ARROWHEAD } from "./metrics.ts";
 const [LANE, CLEARANCE] = [13, 5];
 /** In lanes: how far an arc may swing out to pass a state. */
 const DETOURS = [0, 1, -1, 2, -2, 3, -3];
+/** Likewise, where there is no Graphviz to find a better way. */
+const WIDE_DETOURS = [4, -4, 5.5, -5.5, 7, -7];
 
 export interface Route {
   readonly arrow: Arrow;
@@ -41,7 +43,7 @@ export const arrowOf = (
  * The arrows, but for loops, between nodes that are placed. Graphviz would draw those that join the same states
  * on top of each other, so it gets only the arrows for which no arc is clear.
  */
-export function route(viz: Viz, nodes: PlacedNode[], edges: readonly FigureEdge[]): Layout {
+export function route(nodes: PlacedNode[], edges: readonly FigureEdge[], viz?: Viz): Layout {
   const bundles = new Map<string, FigureEdge[]>();
   for (const edge of edges) if (edge.from !== edge.to) append(bundles, pairKey(edge), edge);
   const arrows = new Map<FigureEdge, Arrow>();
@@ -58,11 +60,13 @@ export function route(viz: Viz, nodes: PlacedNode[], edges: readonly FigureEdge[
         const swing = LANE * (detour + lane - (bundle.length - 1) / 2);
         return arc(nodes, edge, edge.from === from ? swing : -swing);
       });
-    const detour = DETOURS.find((candidate) => arcs(candidate).every(isClear));
+    const detour = (viz ? DETOURS : [...DETOURS, ...WIDE_DETOURS]).find((candidate) =>
+      arcs(candidate).every(isClear),
+    );
     if (detour === undefined) blocked.push(bundle);
     for (const [lane, arrow] of arcs(detour ?? 0).entries()) arrows.set(bundle[lane], arrow);
   }
-  if (blocked.length > 0) {
+  if (viz && blocked.length > 0) {
     const { places: moved, splines } = runGraphviz(viz, "nop", nodes, blocked.flat(), {
       splines: "true",
       esep: `+${CLEARANCE}`,
@@ -95,7 +99,7 @@ const shifted = (arrow: Arrow, shift: Point): Arrow => ({
 /** An arrow whose middle lies about `swing` to one side of the straight line. */
 export function arc(
   nodes: readonly PlacedNode[],
-  { from, to, hidden, leak, omitted }: FigureEdge,
+  { from, to, hidden, leak, omitted }: Omit<FigureEdge, "label">,
   swing = 0,
 ): Arrow {
   const [source, target] = [nodes[from], nodes[to]];
