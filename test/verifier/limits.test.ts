@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { describeVerdict } from "../../server/cli/describe-verdict.ts";
-import { composed } from "../../src/components/composition.ts";
+import { composing } from "../../src/components/composition.ts";
 import { describeEnforcement } from "../../src/enforcement/describe.ts";
 import { Solver } from "../../src/engine/solver.ts";
 import { enforce, exposedSecrets, suggestRepairs, Verifier } from "../../src/index.ts";
@@ -142,12 +142,12 @@ describe("repairs and enforcement name the limit too", () => {
   test("a composition past any --max-states, and tables past any --memory-mb", () => {
     const meter = new Meter({ memoryMb: 4096, maxStates: 5000 });
     const stop = (task) => finish(meter.attempt(60_000, task), meter).shortfall;
-    const composing = (count) => stop(composed(new Verifier(lamps(count)).model, meter));
+    const composed = (count) => stop(composing(new Verifier(lamps(count)).model, meter));
     function* holding(bytes) {
       yield bytes;
     }
-    expect(composing(30)).toEqual({ reason: "states", limit: "composition" });
-    expect(composing(13)).toEqual({ reason: "states" });
+    expect(composed(30)).toEqual({ reason: "states", limit: "composition" });
+    expect(composed(13)).toEqual({ reason: "states" });
     expect(stop(holding(2 ** 31))).toEqual({ reason: "memory", limit: "tables" });
   });
 
