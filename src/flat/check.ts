@@ -2,7 +2,7 @@ import type { Certificate } from "../certificates/certificate.ts";
 import type { SavedProof } from "../engine/proof/saved.ts";
 import type { Answer } from "../engine/solver.ts";
 import type { Property } from "../model/index.ts";
-import type { Verdict } from "../question/index.ts";
+import type { Stats, Verdict } from "../question/index.ts";
 import type { ModelChange } from "./shared-graph.ts";
 
 /** Elementary steps between looks at the clock: about a fifth of a millisecond. */
@@ -38,9 +38,19 @@ export interface Check {
   run(memoryBytes: number): void;
   /** If `outOfTime`, an undecided property is unknown rather than still being checked. */
   verdict(revision: number, outOfTime: boolean): Verdict;
+  stats(): Stats;
   /** The proof of an opaque property. */
   certificate(memoryBytes: number): Certificate;
   save(): SavedCheck | SavedFocuses | undefined;
   /** Whether it could be taken up. The next turns check it against the present model. */
   restore(saved: SavedCheck | SavedFocuses): boolean;
 }
+
+/** `found` gives what is known of the property, and otherwise what has run out. */
+export function verdictOf(check: Check, revision: number, outOfTime: boolean, found: () => Found): Verdict {
+  const isOpen = !check.decided && check.answer.status !== "memory" && !outOfTime;
+  const { status = "unknown", ...details } = isOpen ? { status: "checking" as const } : found();
+  return { property: check.property.name, revision, status, stats: check.stats(), ...details };
+}
+
+type Found = Partial<Verdict>;

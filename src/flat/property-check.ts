@@ -5,7 +5,7 @@ import type { Answer } from "../engine/solver.ts";
 import { type Property, sameMeaning } from "../model/index.ts";
 import { type Stats, toWitness, usesInitialStates, type Verdict } from "../question/index.ts";
 import { isOutOfRoom, type Shortage, shortageOf, shortfallOf } from "../work/index.ts";
-import { type Check, type SavedCheck, type SavedFocuses, TURN } from "./check.ts";
+import { type Check, type SavedCheck, type SavedFocuses, TURN, verdictOf } from "./check.ts";
 import { LiveSolver, type Shared } from "./live-solver.ts";
 import { finishedProof, restoreCheck, saveCheck } from "./proofs.ts";
 import type { ModelChange } from "./shared-graph.ts";
@@ -98,23 +98,15 @@ export class PropertyCheck implements Check {
   verdict(revision: number, outOfTime: boolean): Verdict {
     const { answer, leak } = this;
     const { model, property, question, shared } = this.live;
-    const verdict: Verdict = { property: property.name, revision, status: "checking", stats: this.stats() };
-    if (!this.decided && answer.status !== "memory" && !outOfTime) return verdict;
-    if (leak && question) {
-      verdict.status = "leaky";
-      verdict.witness = toWitness({ model, monitor: question.monitor }, property, leak.path);
-      if (shared.options.shortestWitness) verdict.witness.shortest = leak.final;
-    } else if (answer.status === "opaque") {
-      verdict.status = "opaque";
-      if (answer.vacuous) verdict.vacuous = true;
-    } else {
-      verdict.status = "unknown";
-      Object.assign(
-        verdict,
-        shortfallOf((answer.status === "memory" && this.shortage) || { reason: "time" }),
-      );
-    }
-    return verdict;
+    return verdictOf(this, revision, outOfTime, () => {
+      if (leak && question) {
+        const witness = toWitness({ model, monitor: question.monitor }, property, leak.path);
+        if (shared.options.shortestWitness) witness.shortest = leak.final;
+        return { status: "leaky", witness };
+      }
+      if (answer.status === "opaque") return { status: "opaque", ...(answer.vacuous && { vacuous: true }) };
+      return shortfallOf((answer.status === "memory" && this.shortage) || { reason: "time" });
+    });
   }
 
   certificate(memoryBytes: number): Certificate {
@@ -129,7 +121,7 @@ export class PropertyCheck implements Check {
     return !("focuses" in saved) && restoreCheck(this.live, saved);
   }
 
-  private stats(): Stats {
+  stats(): Stats {
     if (this.keptStats) return { ...this.keptStats };
     const { solver } = this.live;
     const counters = solver?.counters ?? new Counters();

@@ -6,7 +6,7 @@ import { findSecretRun, leaks } from "../components/refine.ts";
 import { isRunOf, isSecretRun, type PlantRun, toWitness } from "../components/run.ts";
 import { isAskedExactly } from "../components/terms.ts";
 import type { SolverOptions } from "../engine/solver.ts";
-import type { Check, SavedCheck, SavedFocuses } from "../flat/check.ts";
+import { type Check, type SavedCheck, type SavedFocuses, verdictOf } from "../flat/check.ts";
 import type { ModelChange } from "../flat/shared-graph.ts";
 import { eventId, type Model, type Property, recordAt, sameMeaning } from "../model/index.ts";
 import type { Stats, Verdict } from "../question/index.ts";
@@ -113,27 +113,20 @@ export class PlantCheck implements Check {
   }
 
   verdict(revision: number, outOfTime: boolean): Verdict {
-    const { answer, leak, opaque } = this;
-    const verdict: Verdict = {
-      property: this.property.name,
-      revision,
-      status: "checking",
-      stats: this.stats(),
-    };
-    if (!this.decided && answer.status !== "memory" && !outOfTime) return verdict;
-    if (leak?.confirmed) {
-      verdict.status = "leaky";
-      verdict.witness = toWitness(this.model, leak.run);
-      if (this.options.shortestWitness) verdict.witness.shortest = leak.shortest;
-    } else if (opaque) {
-      verdict.status = "opaque";
-      verdict.restsOn = opaque.restsOn.slice();
-      if (this.occurrence === "never") verdict.vacuous = true;
-    } else {
-      verdict.status = "unknown";
-      Object.assign(verdict, shortfallOf(this.shortage ?? { reason: "time" }));
-    }
-    return verdict;
+    const { leak, opaque, occurrence } = this;
+    return verdictOf(this, revision, outOfTime, () => {
+      if (leak?.confirmed) {
+        const witness = toWitness(this.model, leak.run);
+        if (this.options.shortestWitness) witness.shortest = leak.shortest;
+        return { status: "leaky", witness };
+      }
+      if (!opaque) return shortfallOf(this.shortage ?? { reason: "time" });
+      return {
+        status: "opaque",
+        restsOn: opaque.restsOn.slice(),
+        ...(occurrence === "never" && { vacuous: true }),
+      };
+    });
   }
 
   /** After a what-if, this is what repairs the proofs. */
@@ -256,7 +249,7 @@ export class PlantCheck implements Check {
     this.question = this.task = this.opaque = this.leak = this.occurrence = undefined;
   }
 
-  private stats(): Stats {
+  stats(): Stats {
     if (this.keptStats) return structuredClone(this.keptStats);
     const { composed, refinements, replays, diagramSteps, ...counters } = this.search.counters;
     const nodes = this.opaque?.nodes ?? counters.nodesCreated;
