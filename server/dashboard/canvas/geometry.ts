@@ -40,9 +40,6 @@ export const gapBetween = (one: Box, other: Box): number =>
     Math.abs(one.y - other.y) - (one.height + other.height) / 2,
   );
 
-/** Names can still be read at this scale. A picture that needs less opens on a part of itself. */
-export const LEGIBLE = 0.58;
-
 export const scaleToFit = (content: Size, frame: Size): number =>
   Math.min(frame.width / (content.width || 1), frame.height / (content.height || 1));
 

@@ -1,12 +1,14 @@
 import { select } from "d3-selection";
 import { type D3ZoomEvent, type ZoomTransform, zoom, zoomIdentity } from "d3-zoom";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import { type Box, LEGIBLE, type Point, type Size, scaleToFit } from "./geometry.ts";
+import { type Box, type Point, type Size, scaleToFit } from "./geometry.ts";
 
 export const MARGIN = 14;
 const ZOOM_BUTTONS = 22;
 /** Pictures side by side should be of about one scale. */
 const LARGEST_FIT = { alone: 1.1, tiled: 0.86 };
+/** Names can still be read at this scale. A picture that needs less opens on a part of itself. A tile can be enlarged. */
+const LEGIBLE = { alone: 0.58, tiled: 0.46 };
 const PARTIAL_FIT = 0.78;
 
 export type Viewport = ReturnType<typeof useViewport>;
@@ -54,9 +56,9 @@ export function useViewport(tiled = false) {
   /** Shows all of `bounds`; or, if `focus` is given and that would be too small to read, what is around it. */
   function fit(bounds: Box, focus?: Point): void {
     if (!frame) return;
-    const whole =
-      bounds.width === 0 ? 1 : Math.min(LARGEST_FIT[tiled ? "tiled" : "alone"], scaleToFit(bounds, frame));
-    const scale = focus && whole < LEGIBLE ? PARTIAL_FIT : whole;
+    const kind = tiled ? "tiled" : "alone";
+    const whole = bounds.width === 0 ? 1 : Math.min(LARGEST_FIT[kind], scaleToFit(bounds, frame));
+    const scale = focus && whole < LEGIBLE[kind] ? PARTIAL_FIT : whole;
     const within = (axis: keyof Point, side: keyof Size) => {
       const slack = Math.max(0, (bounds[side] - frame[side] / scale) / 2);
       return Math.min(bounds[axis] + slack, Math.max(bounds[axis] - slack, (focus ?? bounds)[axis]));

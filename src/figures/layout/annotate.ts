@@ -8,20 +8,9 @@ import {
   pointsOf,
   straightArrow,
 } from "./drawing.ts";
-import {
-  angleTo,
-  type Box,
-  boundsOf,
-  boxOf,
-  cheapest,
-  direction,
-  distance,
-  overlap,
-  type Point,
-  plus,
-  type Size,
-} from "./geometry.ts";
+import { angleTo, cheapest, direction, distance, type Point, plus, type Size } from "./geometry.ts";
 import { ARROWHEAD, edgeSize } from "./metrics.ts";
+import { Obstacles } from "./obstacles.ts";
 import { arc, type Layout, type Route } from "./route.ts";
 
 /** Covering a state or a text is this much worse than touching a point of a line. */
@@ -43,11 +32,11 @@ export class Annotator {
   private readonly nodes: readonly PlacedNode[];
   private readonly arrows: Arrow[] = [];
   private readonly texts: PlacedText[] = [];
-  private readonly obstacles: Obstacle[];
+  private readonly obstacles = new Obstacles();
 
   constructor({ nodes, routes }: Layout, edges: readonly FigureEdge[]) {
     this.nodes = nodes;
-    this.obstacles = nodes.map((node) => ({ box: boxOf(node), cost: COVERING }));
+    for (const node of nodes) this.obstacles.add(node, COVERING);
     const links = edges.flatMap((edge, at): (Route & { edge: FigureEdge })[] => {
       if (edge.from === edge.to) return [];
       return [{ edge, ...(routes[at] ?? { arrow: arc(nodes, edge) }) }];
@@ -70,7 +59,7 @@ export class Annotator {
 
   private addArrow(arrow: Arrow): void {
     this.arrows.push(arrow);
-    for (const point of pointsOf(arrow)) this.obstacles.push({ box: boxOf(point), cost: 1 });
+    for (const point of pointsOf(arrow)) this.obstacles.add(point, 1);
   }
 
   private addStub(node: PlacedNode, preferred: number): void {
@@ -93,7 +82,7 @@ export class Annotator {
     }));
     const { arrow, text } = this.freest(
       choices,
-      (choice) => this.arrowCost(choice.arrow, node) + costAmong(this.obstacles, choice.text),
+      (choice) => this.arrowCost(choice.arrow, node) + this.obstacles.costAt(choice.text),
     );
     this.addArrow({ ...arrow, edge });
     this.addText(text);
@@ -107,7 +96,7 @@ export class Annotator {
       const heading = angleTo(points[Math.max(0, at - 1)], points[at + 1]);
       return [heading + UP, heading - UP].map((side) => textAt(edge, beside(points[at], side, size)));
     });
-    this.addText(this.freest(choices, (text) => costAmong(this.obstacles, text)));
+    this.addText(this.freest(choices, (text) => this.obstacles.costAt(text)));
   }
 
   private freest<T>(choices: readonly T[], cost: (choice: T) => number): T {
@@ -117,28 +106,13 @@ export class Annotator {
   }
 
   private arrowCost(arrow: Arrow, own: PlacedNode): number {
-    const points = pointsOf(arrow).map(boxOf);
-    const bounds = boundsOf(points);
-    const near = this.obstacles.filter(({ box }, at) => this.nodes[at] !== own && overlap(box, bounds, 3));
-    return points.reduce((sum, point) => sum + costAmong(near, point, 3), 0);
+    return pointsOf(arrow).reduce((sum, point) => sum + this.obstacles.costAt(point, 3, [own]), 0);
   }
 
   private addText(text: PlacedText): void {
     this.texts.push(text);
-    this.obstacles.push({ box: boxOf(text), cost: COVERING });
+    this.obstacles.add(text, COVERING);
   }
-}
-
-interface Obstacle {
-  readonly box: Box;
-  readonly cost: number;
-}
-
-function costAmong(obstacles: readonly Obstacle[], given: Box, gap = 1): number {
-  const box = boxOf(given);
-  let sum = 0;
-  for (const obstacle of obstacles) if (overlap(box, obstacle.box, gap)) sum += obstacle.cost;
-  return sum;
 }
 
 const anglesFrom = (preferred: number) => TURNS.map((turn) => preferred + (turn * Math.PI) / 4);

@@ -65,18 +65,19 @@ export function piecesOf(curve: readonly Point[]): Point[][] {
 
 /** Points along a curve, about `spacing` apart. */
 export function samplesOf(curve: readonly Point[], spacing = 3): Point[] {
-  const later = piecesOf(curve).flatMap((piece) => {
-    const length = distance(piece[0], piece[1]) + distance(piece[1], piece[2]) + distance(piece[2], piece[3]);
+  const points = [curve[0]];
+  for (const [a, b, c, d] of piecesOf(curve)) {
+    const length = distance(a, b) + distance(b, c) + distance(c, d);
     const count = Math.min(200, Math.max(2, Math.ceil(length / spacing)));
-    return Array.from({ length: count }, (_, at) => pointAt(piece, (at + 1) / count));
-  });
-  return [curve[0], ...later];
+    for (let at = 1; at <= count; at++)
+      points.push({ x: cubic(a.x, b.x, c.x, d.x, at / count), y: cubic(a.y, b.y, c.y, d.y, at / count) });
+  }
+  return points;
 }
 
-function pointAt([a, b, c, d]: readonly Point[], share: number): Point {
-  const step = (one: Point, other: Point) => between(one, other, share);
-  const middle = step(b, c);
-  return step(step(step(a, b), middle), step(middle, step(c, d)));
+function cubic(a: number, b: number, c: number, d: number, share: number): number {
+  const rest = 1 - share;
+  return rest * rest * (rest * a + 3 * share * b) + share * share * (3 * rest * c + share * d);
 }
 
 /** Whether two segments cross at a point inside both. */

@@ -2,19 +2,10 @@ import type { Viz } from "@viz-js/viz";
 import { append } from "../../model/lists.ts";
 import type { FigureEdge } from "../figure.ts";
 import { type Arrow, onOutline, type PlacedNode } from "./drawing.ts";
-import {
-  angleTo,
-  between,
-  boxOf,
-  direction,
-  distance,
-  overlap,
-  type Point,
-  plus,
-  samplesOf,
-} from "./geometry.ts";
+import { angleTo, between, direction, distance, type Point, plus, samplesOf } from "./geometry.ts";
 import { pairKey, runGraphviz, type Spline } from "./graphviz.ts";
 import { ARROWHEAD } from "./metrics.ts";
+import { Obstacles } from "./obstacles.ts";
 
 /** In points: between the middles of two arrows that join the same states, and around a state in the way. */
 const [LANE, CLEARANCE] = [13, 5];
@@ -48,13 +39,13 @@ export function route(nodes: PlacedNode[], edges: readonly FigureEdge[], viz?: V
   for (const edge of edges) if (edge.from !== edge.to) append(bundles, pairKey(edge), edge);
   const arrows = new Map<FigureEdge, Arrow>();
   const blocked: FigureEdge[][] = [];
+  const obstacles = new Obstacles();
+  for (const node of nodes) obstacles.add(node, 1);
   for (const bundle of bundles.values()) {
     const { from, to } = bundle[0];
-    const others = nodes.filter((_, at) => at !== from && at !== to).map(boxOf);
+    const ends = [nodes[from], nodes[to]];
     const isClear = ({ curve }: Arrow) =>
-      samplesOf(curve)
-        .map(boxOf)
-        .every((point) => !others.some((node) => overlap(node, point, CLEARANCE)));
+      samplesOf(curve, 2 * CLEARANCE).every((point) => obstacles.costAt(point, CLEARANCE, ends) === 0);
     const arcs = (detour: number) =>
       bundle.map((edge, lane) => {
         const swing = LANE * (detour + lane - (bundle.length - 1) / 2);
