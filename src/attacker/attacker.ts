@@ -58,10 +58,7 @@ export class Attacker {
     return this.states.compute(() => ({
       estimate: forward.close(starts),
       rows: rows.map((row) => forward.close(row)),
-      knowledge: this.questions.map((question) => {
-        const known = question ? [question.start()] : [];
-        return simplifies && question ? question.simplified(known) : known;
-      }),
+      knowledge: this.knowing((question) => [question.start()], simplifies),
     }));
   }
 
@@ -71,10 +68,7 @@ export class Attacker {
     return this.states.compute(() => ({
       estimate: forward.after(estimate, label),
       rows: rows.map((row) => forward.after(row, label)),
-      knowledge: this.questions.map((question, at) => {
-        const known = question ? after(question, knowledge[at], label) : [];
-        return simplifies && question ? question.simplified(known) : known;
-      }),
+      knowledge: this.knowing((question, at) => after(question, knowledge[at], label), simplifies),
     }));
   }
 
@@ -128,13 +122,16 @@ export class Attacker {
     for (const row of rows) key += ` ${table.idOf(row)}`;
     for (const known of knowledge) {
       key += `;${table.idOf(known[0])}`;
-      if (known.length > 1)
-        key += ` ${known
-          .slice(1)
-          .map((one) => table.idOf(one))
-          .sort()}`;
+      if (known.length > 1) key += ` ${ascending(known.slice(1).map((one) => table.idOf(one)))}`;
     }
     return key;
+  }
+
+  private knowing(known: (question: Estimates, at: number) => Estimate[], simplifies: boolean): Estimate[][] {
+    return this.questions.map((question, at) => {
+      if (!question) return [];
+      return simplifies ? question.simplified(known(question, at)) : known(question, at);
+    });
   }
 }
 

@@ -89,7 +89,6 @@ export class Explorer<Note> {
   /** The index of the belief's node, unless it is new and there is no room. */
   *add(belief: Belief, maxNodes = Number.POSITIVE_INFINITY): Task<number | undefined> {
     const { attacker, nodes, options } = this;
-
     const identity = attacker.identify(belief);
     if (this.indexes.has(identity) || nodes.length >= maxNodes) return this.indexes.get(identity);
     const { note, bytes = 0, isFinal } = yield* options.note(belief);

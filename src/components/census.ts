@@ -73,6 +73,8 @@ export function* statesPast(model: Model, limit: number, meter: Meter): Task<num
     return Number(plant.sets.count(yield* plant.sets.compute(() => plant.close(starts))));
   });
   const states = yield* meter.attempt(COUNTING_MS, counting);
+  // If it is the caller's own time that has run out, this is where it learns so.
+  yield;
   if (states instanceof OutOfBudget) return "uncounted";
   return states > limit ? states : 0;
 }

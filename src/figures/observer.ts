@@ -41,7 +41,6 @@ export function observerFigure(graph: ObserverGraph, options: ExcerptOptions = {
 
   const panels = [{ nodes, edges }];
   const whole = counted(graph.states.length, graph.trellis ? "element" : "estimate");
-
   const nodeMeanings = { shaded: "revealing", continued: "leads out of the excerpt" };
   return {
     title: `The ${graph.trellis ? "trellis" : "observer"}${graph.restsOn ? " of the proof" : ""}`,

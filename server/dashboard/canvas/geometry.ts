@@ -3,15 +3,11 @@ import { type Box, direction, type Point, plus, type Size } from "../../../src/f
 export {
   angleTo,
   type Box,
-  between,
   boundsOf,
   cheapest,
-  direction,
   distance,
   type Point,
-  reach,
   type Size,
-  samplesOf,
 } from "../../../src/figures/layout/geometry.ts";
 
 /** Of a box's corners. A box of one line of text is a pill. */

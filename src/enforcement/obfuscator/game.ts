@@ -1,6 +1,6 @@
 import type { Task } from "../../work/index.ts";
 import { type Automaton, reversed } from "../automaton.ts";
-import type { Reply } from "../closed-loop.ts";
+import type { Reply } from "../loops/machines.ts";
 
 /** The labels that an obfuscator may insert and erase. */
 export interface Powers {

@@ -1,13 +1,12 @@
 import { allEventNames, eventId, type Model, seenName } from "../../model/index.ts";
 import { labelOf, seenLabels } from "../../question/index.ts";
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
-import { allowing, type Strategy } from "../closed-loop.ts";
 import { type Leak, leakIn, leakWithout } from "../leaks.ts";
+import type { Reply, Strategy } from "../loops/machines.ts";
 import { labelsNamed } from "../options.ts";
 import { type Solver, solve } from "../plants.ts";
 import type { EnforceOptions, Finding, ObfuscatorResult } from "../result.ts";
 import type { Subplant } from "../subplant.ts";
-import { allowingAll } from "../supervisor/synthesis.ts";
 import type { Powers } from "./game.ts";
 import { canDisguise, type Synthesis, synthesize, toObfuscator } from "./synthesis.ts";
 import { publicVerdict } from "./verify.ts";
@@ -26,6 +25,10 @@ export function* findObfuscator(
     : yield* publicVerdict(model, strategy, meter);
   return { enforceable: true, obfuscator: toObfuscator(model, strategy), ...found, ifKnown };
 }
+
+/** Shows these labels as they are, and stays in its state. */
+const unchanged = (labels: readonly number[], next: number) =>
+  new Map<number, Reply>(labels.map((label) => [label, { inserted: [], erased: false, next }]));
 
 function changesNothing(strategy: Strategy): boolean {
   return strategy.every((replies) =>
@@ -52,7 +55,7 @@ class ObfuscatorSolver implements Solver<Synthesis> {
     const obstacle = yield* leakWithout(model, seen, this.meter);
     if (obstacle) return { obstacle };
     this.leak = yield* leakIn(model, this.meter);
-    return this.leak ? undefined : { strategy: allowing(allowingAll(model)), leastChanges: true };
+    return this.leak ? undefined : { strategy: [unchanged(seenLabels(model), 0)], leastChanges: true };
   }
 
   *part(subplant: Subplant): Task<Synthesis | undefined> {
@@ -109,13 +112,7 @@ class ObfuscatorSolver implements Solver<Synthesis> {
     const powers = { insertable: changeable(insertable), erasable: changeable(erasable) };
     const { strategy: inPart } = yield* synthesize(model, powers, meter);
     const rest = seenLabels(model).filter((label) => !own.has(label));
-    const strategy = inPart?.map(
-      (replies, next) =>
-        new Map([
-          ...replies,
-          ...rest.map((label) => [label, { inserted: [], erased: false, next }] as const),
-        ]),
-    );
+    const strategy = inPart?.map((replies, state) => new Map([...replies, ...unchanged(rest, state)]));
     return strategy && { strategy, leastChanges: changesNothing(strategy), focus: subplant.names };
   }
 

@@ -2,7 +2,7 @@ import { eventFlags, type Model } from "../../model/index.ts";
 import { seenText } from "../../question/index.ts";
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
 import { type Automaton, merge, minimize, restrict } from "../automaton.ts";
-import type { Reply, Strategy } from "../closed-loop.ts";
+import type { Reply, Strategy } from "../loops/machines.ts";
 import { type Observations, observe } from "../observations.ts";
 import type { Obfuscator, ObfuscatorResult, ObfuscatorTransition, Obstacle } from "../result.ts";
 import { Game, type Powers, type StateSet } from "./game.ts";

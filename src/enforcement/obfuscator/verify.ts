@@ -1,9 +1,8 @@
 import { componentsOf, type Model, pairsStartInitial, startIds } from "../../model/index.ts";
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
 import type { Automaton } from "../automaton.ts";
-import { closedLoop, type Reply, type Strategy } from "../closed-loop.ts";
-import { confirmSafe } from "../confirm.ts";
-import { leakIn } from "../leaks.ts";
+import { confirmSafe, leakUnder } from "../loops/index.ts";
+import type { Reply, Strategy } from "../loops/machines.ts";
 import type { PublicVerdict } from "../result.ts";
 
 /**
@@ -42,11 +41,11 @@ function follow(automaton: Automaton, start: number, label: number, reply: Reply
   return state === undefined || reply.erased ? state : automaton[state].get(label);
 }
 
-/** Whether plant and obfuscator together are opaque. */
+/** Whether plant and obfuscator together are opaque.  */
 export function* publicVerdict(model: Model, strategy: Strategy, meter: Meter): Task<PublicVerdict> {
   function* verifying(): Task<PublicVerdict> {
     if (everyRunIsJudged(model) && (yield* isIdempotent(strategy))) return { status: "opaque" };
-    const leak = yield* leakIn(closedLoop(model, strategy), meter, true);
+    const leak = yield* leakUnder(model, strategy, meter);
     return leak
       ? { status: "leaky", property: leak.property, observation: leak.observation }
       : { status: "opaque" };

@@ -15,9 +15,9 @@ import {
 import { grouped } from "../../model/lists.ts";
 import { labelOf } from "../../question/index.ts";
 import type { Meter, Task } from "../../work/index.ts";
-import { eventsInUse } from "../closed-loop.ts";
-import { confirmOpaque } from "../confirm.ts";
+import { eventsInUse } from "../events.ts";
 import { leakIn, leakWithout } from "../leaks.ts";
+import { confirmOpaque } from "../loops/index.ts";
 import { observe } from "../observations.ts";
 import { type Solver, solve } from "../plants.ts";
 import type { EnforceOptions, Finding, SupervisorResult } from "../result.ts";

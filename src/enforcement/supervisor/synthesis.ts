@@ -12,8 +12,8 @@ import {
 import { SILENT, seenLabels, seenText } from "../../question/index.ts";
 import type { Meter, Task } from "../../work/index.ts";
 import { type Automaton, merge, minimize, restrict, reversed, shortestWords } from "../automaton.ts";
-import { eventsByLabel } from "../closed-loop.ts";
-import { confirmSafe } from "../confirm.ts";
+import { eventsByLabel } from "../events.ts";
+import { confirmSafe } from "../loops/index.ts";
 import { type Observations, observe } from "../observations.ts";
 import {
   type Disabling,

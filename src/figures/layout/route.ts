@@ -98,7 +98,7 @@ export function arc(
   const middle = between(onOutline(source, heading), onOutline(target, heading + Math.PI), 0.5);
   const apex = plus(middle, direction(heading + Math.PI / 2), 1.6 * swing);
   const [start, tip] = [source, target].map((node) => onOutline(node, angleTo(node, apex)));
-  const base = between(tip, apex, ARROWHEAD / distance(tip, apex));
+  const base = between(tip, apex, ARROWHEAD / Math.max(ARROWHEAD, distance(tip, apex)));
   return {
     hidden,
     leak,

@@ -1,61 +1,42 @@
-/** A model under a supervisor or an obfuscator, as a plant with one more component, for the verifier to judge. */
+/** A plant under a supervisor or an obfuscator, which is one more component. */
 
 import {
-  allEventNames,
   type Behaviour,
   behaviourStates,
   type Component,
-  componentsOf,
+  clausesOf,
   type Edit,
   eventId,
   freshName,
+  initialConditions,
   linkEvent,
   linkState,
   linksFrom,
   type Model,
   mapSides,
   type Name,
+  type PlantProperty,
   type Property,
+  reachableInOf,
   seenName,
+  spell,
+  startConditions,
   stateIds,
   stateName,
   type Transition,
   transact,
-} from "../model/index.ts";
-import { grouped } from "../model/lists.ts";
-import { labelOf, seenText } from "../question/index.ts";
-import { SILENT } from "../question/labels.ts";
-import type { Automaton } from "./automaton.ts";
-
-/** What a machine does about one seen event. */
-export interface Reply {
-  readonly inserted: readonly number[];
-  readonly erased: boolean;
-  readonly next: number;
-}
-
-/** For each state of a machine, its reply to each label. It starts in state 0, and disables what it has no reply to. */
-export type Strategy = readonly ReadonlyMap<number, Reply>[];
-
-export const allowing = (automaton: Automaton): Strategy =>
-  automaton.map(
-    (moves) => new Map([...moves].map(([label, next]) => [label, { inserted: [], erased: false, next }])),
-  );
-
-/** The names of the events, by their label. */
-export const eventsByLabel = (model: Model, events = allEventNames(model)): Map<number, string[]> =>
-  grouped(events, (event) => labelOf(model, eventId(model, event)));
-
-/** A plant may declare an event that no component has. It cannot happen, unless a new component brings it. */
-export const eventsInUse = (model: Model): string[] => [
-  ...new Set(componentsOf(model).flatMap((own) => allEventNames(own.model))),
-];
+} from "../../model/index.ts";
+import { seenText } from "../../question/index.ts";
+import { SILENT } from "../../question/labels.ts";
+import { atOnce, type Task } from "../../work/index.ts";
+import { eventsByLabel, eventsInUse } from "../events.ts";
+import { type Bounds, type ClosedLoop, inclusions, movesOf, type Replies } from "./machines.ts";
 
 /** An event that only the machine shows, or a hidden one that the plant can do wherever it can do the original. */
 type NewEvent = { readonly seen: string } | { readonly original: string; readonly moves: boolean };
 
 /** One more component for a model, which may have events of its own. */
-export class Machine {
+class Machine {
   readonly name: string;
   private readonly names = new Map<string, string>();
   private readonly events = new Map<string, NewEvent>();
@@ -77,13 +58,7 @@ export class Machine {
   added(transitions: readonly Transition<Name>[], initial: readonly Name[]): Model {
     const { model, name } = this;
     const events = eventsInUse(model).filter((event) => seenName(model, event) !== undefined);
-    const component = {
-      name,
-      states: initial,
-      events,
-      transitions,
-      initial,
-    };
+    const component = { name, states: initial, events, transitions, initial };
     const plant = transact(model, { op: "addComponent", component }).after;
     const edits = [...this.events].flatMap(([event, how]): Edit[] =>
       "seen" in how
@@ -141,15 +116,20 @@ function copies(
   return edits;
 }
 
+export const closedLoop = (model: Model, replies: Replies): Task<ClosedLoop> =>
+  atOnce(() => ({ model: under(model, replies), depth: Number.POSITIVE_INFINITY }));
+
 /** Before it inserts, the machine makes sure that the plant can do the event. Then the plant stays where it is. */
-export function closedLoop(model: Model, strategy: Strategy): Model {
+function under(model: Model, replies: Replies): Model {
   const byLabel = eventsByLabel(model, eventsInUse(model));
   const machine = new Machine(model);
   const transitions: Transition<Name>[] = [];
-  let states = strategy.length;
-  for (const [memory, replies] of strategy.entries()) {
-    for (const [label, { inserted, erased, next }] of replies) {
-      const events = byLabel.get(label) ?? [];
+  let { states } = replies;
+  for (let memory = 0; memory < replies.states; memory++) {
+    for (const [label, events] of byLabel) {
+      const reply = replies.to(memory, label);
+      if (!reply) continue;
+      const { inserted, erased, next } = reply;
       let at = inserted.length > 0 ? states++ : memory;
       if (at !== memory)
         for (const event of events) transitions.push([memory, machine.hidden(event, false), at]);
@@ -160,8 +140,29 @@ export function closedLoop(model: Model, strategy: Strategy): Model {
       for (const event of events) transitions.push([at, erased ? machine.hidden(event, true) : event, next]);
     }
   }
-  const blocked = states > strategy.length ? (byLabel.get(SILENT) ?? []) : [];
-  for (const memory of strategy.keys())
+  const blocked = states > replies.states ? (byLabel.get(SILENT) ?? []) : [];
+  for (let memory = 0; memory < replies.states; memory++)
     for (const event of blocked) transitions.push([memory, event, memory]);
   return machine.added(transitions, [0]);
+}
+
+/** Undefined if its pairs are tied in different ways, since no one property can then speak of all the starts. */
+export function beside(model: Model, bounds: Bounds): Model | undefined {
+  const pairs = model.properties.filter(({ kind }) => kind === "initial-final");
+  const [first = model.properties[0]] = pairs;
+  const [initial, reachableIn] = [initialConditions(model, first), reachableInOf(first)];
+  if (!initial || pairs.some((other) => `${reachableInOf(other)}` !== `${reachableIn}`)) return undefined;
+
+  const machine = new Machine(model);
+  const loops = eventsInUse(model).map((event): Transition => ["model", event, "model"]);
+  const plant = machine.added(
+    [...loops, ...movesOf(bounds, (label) => machine.showing(label))],
+    ["model", "safe", "inputs"],
+  );
+  const starts = [...initial, ...pairs.flatMap(startConditions)].map(clausesOf);
+  const properties: PlantProperty[] = inclusions((which) => ({
+    from: starts.map((start) => spell(new Map(start).set(machine.name, [which]))),
+    to: [{}],
+  })).map((property) => ({ ...property, ...(reachableIn && { reachableIn }) }));
+  return { ...plant, properties: properties as Property[] };
 }
