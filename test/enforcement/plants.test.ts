@@ -255,3 +255,15 @@ test("a supervisor does not bring about an event that no component has", () => {
   const { edits } = enforce(model, { by: "supervisor" });
   expect(edits).toMatchObject([{ component: { events: ["pass"] } }]);
 });
+
+test("while an obfuscator inserts, the plant makes no hidden move", () => {
+  const transitions = steps("hall door vault, hall badge wing, wing door study, hall climb attic");
+  const plant = {
+    components: [{ name: "robot", states: ["porch"], transitions, initial: ["hall", "porch"] }],
+    unobservable: ["climb"],
+    properties: [{ kind: "current-state", secret: ["vault", "attic"], nonsecret: ["study", "porch"] }],
+  };
+  const { obfuscator, ifKnown } = enforce(plant, { by: "obfuscator", ...LIMITS });
+  expect(obfuscator.transitions).toContainEqual([0, "door", ["badge", "door"], expect.any(Number)]);
+  expect(ifKnown).toEqual({ status: "opaque" });
+});
