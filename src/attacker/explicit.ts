@@ -186,7 +186,7 @@ export class ExplicitEstimates extends Estimates<number[][]> {
 
   close(positions: Estimate): Estimate {
     const { states } = this.source.model;
-    return this.closure(new Set(positions.filter((at) => recordAt(states, this.stateAt(at)))));
+    return this.closure(positions.filter((at) => recordAt(states, this.stateAt(at))));
   }
 
   hasSecretRun(estimate: Estimate): boolean {
@@ -232,8 +232,8 @@ export class ExplicitEstimates extends Estimates<number[][]> {
   }
 
   protected successor(estimate: Estimate, label: number): Estimate {
-    const reached = this.follow(estimate, label, new Set());
-    return reached.size > 0 ? this.closure(reached) : NOWHERE;
+    const reached = this.follow(estimate, label, []);
+    return reached.length > 0 ? this.closure(reached) : NOWHERE;
   }
 
   private stateAt(position: number): number {
@@ -253,13 +253,14 @@ export class ExplicitEstimates extends Estimates<number[][]> {
     );
   }
 
-  private closure(positions: Set<number>): Estimate {
-    // A set's iterator also visits what is added meanwhile.
-    const closed = [...this.follow(positions, SILENT, positions)];
-    return this.table.intern(closed.length > 1 ? closed.sort((one, other) => one - other) : closed);
+  private closure(positions: number[]): Estimate {
+    const closed = new Set(positions);
+    for (let fresh = positions; fresh.length > 0; )
+      fresh = this.follow(fresh, SILENT, []).filter((at) => closed.size < closed.add(at).size);
+    return this.table.intern(closed.size > 1 ? [...closed].sort((one, other) => one - other) : [...closed]);
   }
 
-  private follow(positions: Iterable<number>, label: number, reached: Set<number>): Set<number> {
+  private follow(positions: Estimate, label: number, reached: number[]): number[] {
     const { cache } = this;
     const { layers } = this.monitor;
     const blocks = this.blocks.length;
@@ -270,7 +271,7 @@ export class ExplicitEstimates extends Estimates<number[][]> {
       cache[state] ??= this.arcsAt(state);
       const arcs = cache[state][2 * (vertex % layers) + Number(label !== SILENT)];
       for (let at = 0; at < arcs.length; at += 2)
-        if (arcs[at] === label) reached.add(arcs[at + 1] * blocks + block);
+        if (arcs[at] === label) reached.push(arcs[at + 1] * blocks + block);
     }
     return reached;
   }

@@ -52,6 +52,8 @@ export function* closedLoop(model: Model, replies: Replies, maxStates: number): 
     return nodes.get(name) as Node;
   };
   const transitions: Transition[] = [];
+  // One string for each event, which is hashed once.
+  const kept = model.eventNames.names.map((_, event) => keptEvent(event));
   const starts = startIds(model, model.properties).map((state) => nodeAt(state, 0));
   let [level, nextLevel] = [[...starts], [] as Node[]];
 
@@ -66,7 +68,7 @@ export function* closedLoop(model: Model, replies: Replies, maxStates: number): 
       const label = labelOf(model, event);
       if (inserting && label !== inserting.label) continue;
       if (label === SILENT) {
-        add(keptEvent(event), nodeAt(linkState(link), memory), false);
+        add(kept[event], nodeAt(linkState(link), memory), false);
         continue;
       }
       const reply = inserting?.reply ?? replies.to(memory, label);
@@ -79,7 +81,7 @@ export function* closedLoop(model: Model, replies: Replies, maxStates: number): 
           true,
         );
       } else {
-        const name = reply.erased ? erasedEvent(event) : keptEvent(event);
+        const name = reply.erased ? erasedEvent(event) : kept[event];
         add(name, nodeAt(linkState(link), reply.next), !reply.erased);
       }
     }

@@ -26,6 +26,9 @@ export class StateSet {
   }
 }
 
+/** The states that insertions lead to from the first, breadth first. Each round ends at an index in `ends`. */
+type InsertionTree = { search: number } & Record<"states" | "labels" | "parents" | "ends", number[]>;
+
 /**
  * The plant makes an observation of `actual`, event by event, and the obfuscator must keep what it shows among
  * the words of `safe`. A position pairs a state of each.
@@ -40,6 +43,8 @@ export class Game {
   private readonly insertions: number[][];
   private readonly visitedIn: Int32Array;
   private searches = 0;
+  /** The last search for insertions, which the other labels from the same state go on with. */
+  private tree: InsertionTree | undefined;
 
   constructor(
     readonly actual: Automaton,
@@ -66,22 +71,28 @@ export class Game {
     // Most replies change nothing, and need no search.
     if (unchanged !== undefined && goal.has(unchanged))
       return { inserted: [], erased: false, next: unchanged };
-    const search = ++this.searches;
-    visitedIn[start] = search;
-    const [states, labels, parents] = [[start], [0], [-1]];
+    if (this.tree?.states[0] !== start || this.tree.search !== this.searches) {
+      this.tree = { search: ++this.searches, states: [start], labels: [0], parents: [-1], ends: [1] };
+      visitedIn[start] = this.searches;
+    }
+    const { search, states, labels, parents, ends } = this.tree;
     const replyAt = (index: number, erased: boolean, next: number): Reply => {
       const inserted: number[] = [];
       for (let at = index; at > 0; at = parents[at]) inserted.push(labels[at]);
       return { inserted: inserted.reverse(), erased, next };
     };
+    const isErasable = this.powers.erasable.has(label);
     // Each round looks at the states that take one more insertion.
-    for (let first = 0, end = 1; first < end; first = end, end = states.length) {
+    for (let round = 0, first = 0; first < states.length; first = ends[round++]) {
+      const end = ends[round];
       for (let at = first; at < end; at++) {
         const next = safe[states[at]].get(label);
         if (next !== undefined && goal.has(next)) return replyAt(at, false, next);
       }
+      for (let at = first; isErasable && at < end; at++)
+        if (goal.has(states[at])) return replyAt(at, true, states[at]);
+      if (round + 1 < ends.length) continue;
       for (let at = first; at < end; at++) {
-        if (this.powers.erasable.has(label) && goal.has(states[at])) return replyAt(at, true, states[at]);
         const arcs = insertions[states[at]];
         for (let arc = 0; arc < arcs.length; arc += 2) {
           if (visitedIn[arcs[arc + 1]] === search) continue;
@@ -91,6 +102,7 @@ export class Game {
           parents.push(at);
         }
       }
+      ends.push(states.length);
     }
     return undefined;
   }

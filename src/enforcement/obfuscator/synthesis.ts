@@ -101,7 +101,8 @@ function* play(
     const key = reply.inserted.length === 0 ? kept : `${kept} ${reply.inserted.join()}`;
     if (!letters.has(key)) letters.set(key, meanings.push({ label, reply }) - 1);
     const step = { letter: letters.get(key) as number, next: reply.next };
-    remembered.get(goal)?.set(label * shownStates + shown, step);
+    // A reply that inserts nothing is found again sooner than it is stored.
+    if (reply.inserted.length > 0) remembered.get(goal)?.set(label * shownStates + shown, step);
     return step;
   };
 

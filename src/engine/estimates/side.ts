@@ -177,9 +177,13 @@ export class Side extends Estimator {
 
   /** All at once, since finding each emptied word in the list of used ones would take quadratic time. */
   private remove(which: "starts" | "targets", lost: readonly number[]): void {
-    if (lost.length === 0) return;
-    for (let at = 0; at < lost.length; at += 2) this[which].words[lost[at]] &= ~lost[at + 1];
-    this[which].tidy();
+    const { words } = this[which];
+    let hasEmptied = false;
+    for (let at = 0; at < lost.length; at += 2) {
+      words[lost[at]] &= ~lost[at + 1];
+      hasEmptied ||= words[lost[at]] === 0;
+    }
+    if (hasEmptied) this[which].tidy();
   }
 
   /** Adds a word of another layout to the scratch set. */
