@@ -24,14 +24,17 @@ function quotient(source: Automaton, classOf: (state: number) => number): Quotie
   stateOf[0] = 0;
   const queue = [0];
   for (const state of queue) {
-    for (const [letter, target] of source[state]) {
-      const found = classOf(target);
-      if (found < 0) continue;
-      if (!numbers.has(found)) numbers.set(found, automaton.push(new Map()) - 1);
-      if (stateOf[target] < 0) queue.push(target);
-      stateOf[target] = numbers.get(found) as number;
-      automaton[stateOf[state]].set(letter, stateOf[target]);
-    }
+    const moves = automaton[stateOf[state]];
+    source[state].forEach((target, letter) => {
+      if (!(stateOf[target] >= 0)) {
+        const found = classOf(target);
+        if (found < 0) return;
+        if (!numbers.has(found)) numbers.set(found, automaton.push(new Map()) - 1);
+        stateOf[target] = numbers.get(found) as number;
+        queue.push(target);
+      }
+      moves.set(letter, stateOf[target]);
+    });
   }
   return { automaton, stateOf };
 }
@@ -40,7 +43,7 @@ function quotient(source: Automaton, classOf: (state: number) => number): Quotie
 export function reversed(automaton: Automaton): number[][] {
   const into = automaton.map((): number[] => []);
   automaton.forEach((moves, source) => {
-    for (const [letter, target] of moves) into[target].push(letter, source);
+    moves.forEach((target, letter) => void into[target].push(letter, source));
   });
   return into;
 }

@@ -154,13 +154,15 @@ function* simplest(
   const minimal = yield* minimize(allowed.automaton);
   const wordTo = shortestWords(allowed.automaton);
   /** In the order of the shortest observations. */
-  const refusals = observer
-    .flatMap((moves, observed) =>
-      [...moves]
-        .filter(([, target]) => allowed.stateOf[observed] >= 0 && forbidden.has(target))
-        .map(([label]) => ({ at: allowed.stateOf[observed], label })),
-    )
-    .sort((one, other) => one.at - other.at);
+  const refusals: { at: number; label: number }[] = [];
+  for (const observed of forbidden.causes.keys()) {
+    const arcs = forbidden.into[observed];
+    for (let arc = 0; arc < arcs.length; arc += 2) {
+      const at = allowed.stateOf[arcs[arc + 1]];
+      if (at >= 0) refusals.push({ at, label: arcs[arc] });
+    }
+  }
+  refusals.sort((one, other) => one.at - other.at || one.label - other.label);
   if (refusals.length === 0) return { automaton: allowingAll(model), disabled: [] };
 
   let { automaton, stateOf } = minimal;
