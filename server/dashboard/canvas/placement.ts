@@ -119,8 +119,10 @@ export function usePicture<Node extends SceneNode>(
   }
   const { arrangement } = kept;
   const late = outdated && !arrived && scene.nodes.length > 0;
-  kept.picture = useMemo(() => {
-    if (late) return kept.picture;
+  // A step of a run changes only the colours of every component, and that needs no new places.
+  const outlines = useMemo(() => shape + JSON.stringify(sketchOf(scene)), [scene]);
+  const drawn = useMemo(() => {
+    if (late) return undefined;
     const { places } = kept;
     for (const [id, point] of fixed) places.set(id, point);
     fitIn(scene, places);
@@ -130,7 +132,12 @@ export function usePicture<Node extends SceneNode>(
       const outgrown = route && (edge.width > route.width + LABEL_SLACK || edge.height > route.height);
       return outgrown ? { arrow: route.arrow } : route;
     });
-  }, [scene, fixed, arrangement]);
+  }, [outlines, late, fixed, arrangement]);
+  kept.picture = useMemo(() => {
+    if (!drawn) return kept.picture;
+    const nodes = scene.nodes.map((node, at) => ({ ...drawn.nodes[at], ...node }));
+    return { ...drawn, nodes, edges: scene.edges.map((edge, at) => ({ ...drawn.edges[at], ...edge })) };
+  }, [scene, drawn]);
 
   return {
     picture: kept.picture,

@@ -31,7 +31,14 @@ export function useViewport(tiled = false) {
       .on("zoom", (event: D3ZoomEvent<SVGSVGElement, unknown>) => setTransform(event.transform));
     selection().call(behaviour).on("dblclick.zoom", null);
     const resizes = new ResizeObserver(([{ contentRect }]) => {
-      if (contentRect.width > 0) setSize({ width: contentRect.width, height: contentRect.height });
+      const { width, height } = contentRect;
+      if (width === 0) return;
+      // Left to measure for itself, each drawing would have the whole page laid out anew.
+      behaviour.extent([
+        [0, 0],
+        [width, height],
+      ]);
+      setSize({ width, height });
     });
     resizes.observe(svg.current as SVGSVGElement);
     return () => resizes.disconnect();
