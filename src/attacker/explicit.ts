@@ -43,7 +43,6 @@ import {
   Estimates,
   EstimateTable,
   type Listing,
-  NOWHERE,
 } from "./estimates.ts";
 
 /** Every run is secret, so that a position is a state. */
@@ -232,8 +231,7 @@ export class ExplicitEstimates extends Estimates<number[][]> {
   }
 
   protected successor(estimate: Estimate, label: number): Estimate {
-    const reached = this.follow(estimate, label, []);
-    return reached.length > 0 ? this.closure(reached) : NOWHERE;
+    return this.closure(this.follow(estimate, label));
   }
 
   private stateAt(position: number): number {
@@ -256,11 +254,12 @@ export class ExplicitEstimates extends Estimates<number[][]> {
   private closure(positions: number[]): Estimate {
     const closed = new Set(positions);
     for (let fresh = positions; fresh.length > 0; )
-      fresh = this.follow(fresh, SILENT, []).filter((at) => closed.size < closed.add(at).size);
+      fresh = this.follow(fresh, SILENT).filter((at) => closed.size < closed.add(at).size);
     return this.table.intern(closed.size > 1 ? [...closed].sort((one, other) => one - other) : [...closed]);
   }
 
-  private follow(positions: Estimate, label: number, reached: number[]): number[] {
+  private follow(positions: Estimate, label: number): number[] {
+    const reached: number[] = [];
     const { cache } = this;
     const { layers } = this.monitor;
     const blocks = this.blocks.length;

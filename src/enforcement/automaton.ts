@@ -16,7 +16,7 @@ export function restrict(source: Automaton, keeps: (state: number) => boolean): 
   return quotient(source, (state) => (keeps(state) ? state : -1));
 }
 
-/** Makes one state of each class, with the moves of all its members, and leaves out class -1. */
+/** Makes one state of each class, with the moves of all its members, and leaves out class -1 and moves to -1. */
 function quotient(source: Automaton, classOf: (state: number) => number): Quotient {
   const numbers = new Map([[classOf(0), 0]]);
   const automaton = [new Map<number, number>()];
@@ -26,7 +26,8 @@ function quotient(source: Automaton, classOf: (state: number) => number): Quotie
   for (const state of queue) {
     const moves = automaton[stateOf[state]];
     source[state].forEach((target, letter) => {
-      if (!(stateOf[target] >= 0)) {
+      if (target < 0) return;
+      if (stateOf[target] < 0) {
         const found = classOf(target);
         if (found < 0) return;
         if (!numbers.has(found)) numbers.set(found, automaton.push(new Map()) - 1);
@@ -126,7 +127,7 @@ export function* merge(source: Automaton, colourOf: (state: number) => unknown):
     if (!alike.some((root) => parent[root] === root && tryMerging(root, state)))
       append(roots, colourOf(state), state);
   }
-  return quotient(source, (state) => (state < 0 ? -1 : rootOf(state)));
+  return quotient(source, rootOf);
 }
 
 /** Gives a shortest word to each state that can be reached. */

@@ -46,8 +46,8 @@ class ObfuscatorSolver implements Solver<Synthesis> {
     private readonly meter: Meter,
   ) {}
 
-  *whole(model: Model): Task<Synthesis> {
-    return yield* synthesize(model, this.powersIn(model), this.meter);
+  whole(model: Model): Task<Synthesis> {
+    return synthesize(model, this.powersIn(model), this.meter);
   }
 
   *unaided(model: Model): Task<Synthesis | undefined> {
@@ -101,7 +101,6 @@ class ObfuscatorSolver implements Solver<Synthesis> {
 
   /** It changes only events of the part's own, so the rest of the plant can go along with all that is shown. */
   private *madeFor(subplant: Subplant): Task<Synthesis | undefined> {
-    const { meter } = this;
     const model = subplant.plant;
     const labelsOf = (events: Iterable<string>) =>
       new Set([...events].map((event) => labelNamed(model, event)));
@@ -110,7 +109,7 @@ class ObfuscatorSolver implements Solver<Synthesis> {
       new Set([...labels].filter((label) => own.has(label) && !shared.has(label)));
     const { insertable, erasable } = this.powersIn(model);
     const powers = { insertable: changeable(insertable), erasable: changeable(erasable) };
-    const { strategy: inPart } = yield* synthesize(model, powers, meter);
+    const { strategy: inPart } = yield* synthesize(model, powers, this.meter);
     const rest = seenLabels(model).filter((label) => !own.has(label));
     const strategy = inPart?.map((replies, state) => new Map([...replies, ...unchanged(rest, state)]));
     return strategy && { strategy, leastChanges: changesNothing(strategy), focus: subplant.names };

@@ -38,8 +38,8 @@ class SupervisorSolver implements Solver<Found> {
     private readonly meter: Meter,
   ) {}
 
-  *whole(model: Model): Task<Found> {
-    return yield* supervise(model, this.options, this.meter);
+  whole(model: Model): Task<Found> {
+    return supervise(model, this.options, this.meter);
   }
 
   *unaided(model: Model): Task<Found | undefined> {
