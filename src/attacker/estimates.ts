@@ -1,7 +1,7 @@
 /** What the attacker needs of a back end. One lists the states of a flat model; one holds a plant's as diagrams. */
 
 import type { Model, Property } from "../model/index.ts";
-import { append } from "../model/lists.ts";
+import { append, sameNumbers } from "../model/lists.ts";
 import type { Monitor, Witness } from "../question/index.ts";
 import { MARKER } from "../question/labels.ts";
 import type { Task } from "../work/index.ts";
@@ -174,7 +174,7 @@ export class EstimateTable {
   intern(estimate: Estimate): Estimate {
     if (estimate.length === 0) return NOWHERE;
     const hash = hashOf(estimate);
-    for (const other of this.byHash.get(hash) ?? []) if (areEqual(other, estimate)) return other;
+    for (const other of this.byHash.get(hash) ?? []) if (sameNumbers(other, estimate)) return other;
     append(this.byHash, hash, estimate);
     this.ids.set(estimate, this.ids.size);
     this.size += estimate.length + ESTIMATE_SIZE;
@@ -205,11 +205,6 @@ export class EstimateTable {
     for (const table of [this.ids, this.byHash, this.memos]) table.clear();
     this.size = 0;
   }
-}
-
-function areEqual(one: Estimate, other: Estimate): boolean {
-  for (let at = 0; at < one.length; at++) if (one[at] !== other[at]) return false;
-  return one.length === other.length;
 }
 
 function hashOf(estimate: Estimate): number {

@@ -16,3 +16,10 @@ export function without(names: readonly string[], unwanted: readonly string[]): 
   const dropped = new Set(unwanted);
   return names.filter((name) => !dropped.has(name));
 }
+
+export function sameNumbers(one: ArrayLike<number>, other: ArrayLike<number>): boolean {
+  if (one === other) return true;
+  if (one.length !== other.length) return false;
+  for (let at = 0; at < one.length; at++) if (one[at] !== other[at]) return false;
+  return true;
+}

@@ -1,7 +1,6 @@
 import { Attacker, NOWHERE } from "../../attacker/index.ts";
 import {
   type Edit,
-  eventId,
   hasComponents,
   hasSteps,
   keep,
@@ -11,9 +10,9 @@ import {
   seenName,
   transact,
 } from "../../model/index.ts";
-import { labelOf } from "../../question/index.ts";
 import { Verifier } from "../../verifier/verifier.ts";
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
+import { eventLabel } from "../events.ts";
 import { findLeak, type Leak } from "../leaks.ts";
 import { eventsNear } from "../observations.ts";
 
@@ -107,7 +106,7 @@ export class Goal {
       let belief = atStart;
       for (const [at, event] of run.entries()) {
         if (seenName(model, event) === undefined) continue;
-        belief = yield* attacker.step(belief, labelOf(model, eventId(model, event)));
+        belief = yield* attacker.step(belief, eventLabel(model, event));
         if ((yield* attacker.exposures(belief))[0] !== true) continue;
         this.runs = [run, ...this.runs.filter((other) => other !== run)];
         return yield* this.failure(model, hidden, run.slice(0, at + 1));

@@ -10,6 +10,11 @@ export interface Reply {
   readonly next: number;
 }
 
+/** The reply that shows the event as it is. */
+export const unchangedReply = (next: number): Reply => ({ inserted: [], erased: false, next });
+
+export const keepsEvent = ({ inserted, erased }: Reply): boolean => inserted.length === 0 && !erased;
+
 /** For each state of a machine, its reply to each label. It starts in state 0, and disables what it has no reply to. */
 export type Strategy = readonly ReadonlyMap<number, Reply>[];
 
@@ -23,7 +28,7 @@ export const allowing = (automaton: Automaton): Replies => ({
   states: automaton.length,
   to(state, label) {
     const next = automaton[state].get(label);
-    return next === undefined ? undefined : { inserted: [], erased: false, next };
+    return next === undefined ? undefined : unchangedReply(next);
   },
 });
 

@@ -1,6 +1,6 @@
 import type { Task } from "../../work/index.ts";
 import { type Automaton, reversed } from "../automaton.ts";
-import type { Reply } from "../loops/machines.ts";
+import { type Reply, unchangedReply } from "../loops/machines.ts";
 
 /** The labels that an obfuscator may insert and erase. */
 export interface Powers {
@@ -69,8 +69,7 @@ export class Game {
     const { safe, insertions, visitedIn } = this;
     const unchanged = safe[start].get(label);
     // Most replies change nothing, and need no search.
-    if (unchanged !== undefined && goal.has(unchanged))
-      return { inserted: [], erased: false, next: unchanged };
+    if (unchanged !== undefined && goal.has(unchanged)) return unchangedReply(unchanged);
     if (this.tree?.states[0] !== start || this.tree.search !== this.searches) {
       this.tree = { search: ++this.searches, states: [start], labels: [0], parents: [-1], ends: [1] };
       visitedIn[start] = this.searches;

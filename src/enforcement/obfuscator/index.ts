@@ -1,8 +1,9 @@
-import { allEventNames, eventId, type Model, seenName } from "../../model/index.ts";
-import { labelOf, seenLabels } from "../../question/index.ts";
+import { allEventNames, type Model, seenName } from "../../model/index.ts";
+import { seenLabels } from "../../question/index.ts";
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
+import { eventLabel } from "../events.ts";
 import { type Leak, leakIn, leakWithout } from "../leaks.ts";
-import type { Reply, Strategy } from "../loops/machines.ts";
+import { keepsEvent, type Reply, type Strategy, unchangedReply } from "../loops/machines.ts";
 import { labelsNamed } from "../options.ts";
 import { type Solver, solve } from "../plants.ts";
 import type { EnforceOptions, Finding, ObfuscatorResult } from "../result.ts";
@@ -10,8 +11,6 @@ import type { Subplant } from "../subplant.ts";
 import type { Powers } from "./game.ts";
 import { canDisguise, type Synthesis, synthesize, toObfuscator } from "./synthesis.ts";
 import { publicVerdict } from "./verify.ts";
-
-const labelNamed = (model: Model, event: string) => labelOf(model, eventId(model, event));
 
 export function* findObfuscator(
   model: Model,
@@ -28,12 +27,10 @@ export function* findObfuscator(
 
 /** Shows these labels as they are, and stays in its state. */
 const unchanged = (labels: readonly number[], next: number) =>
-  new Map<number, Reply>(labels.map((label) => [label, { inserted: [], erased: false, next }]));
+  new Map<number, Reply>(labels.map((label) => [label, unchangedReply(next)]));
 
 function changesNothing(strategy: Strategy): boolean {
-  return strategy.every((replies) =>
-    [...replies.values()].every(({ inserted, erased }) => inserted.length === 0 && !erased),
-  );
+  return strategy.every((replies) => [...replies.values()].every(keepsEvent));
 }
 
 class ObfuscatorSolver implements Solver<Synthesis> {
@@ -80,9 +77,9 @@ class ObfuscatorSolver implements Solver<Synthesis> {
     function* disguising() {
       const model = subplant.understated;
       const read = (events: string[]) =>
-        events.filter((event) => subplant.readable.has(event)).map((event) => labelNamed(model, event));
+        events.filter((event) => subplant.readable.has(event)).map((event) => eventLabel(model, event));
       const among = (labels: ReadonlySet<number>) =>
-        new Set(read([...subplant.events].filter((event) => labels.has(labelNamed(whole, event)))));
+        new Set(read([...subplant.events].filter((event) => labels.has(eventLabel(whole, event)))));
       const word = read(steps.map(([, event]) => event));
       return yield* canDisguise(
         model,
@@ -103,7 +100,7 @@ class ObfuscatorSolver implements Solver<Synthesis> {
   private *madeFor(subplant: Subplant): Task<Synthesis | undefined> {
     const model = subplant.plant;
     const labelsOf = (events: Iterable<string>) =>
-      new Set([...events].map((event) => labelNamed(model, event)));
+      new Set([...events].map((event) => eventLabel(model, event)));
     const [own, shared] = [labelsOf(subplant.events), labelsOf(subplant.shared)];
     const changeable = (labels: ReadonlySet<number>) =>
       new Set([...labels].filter((label) => own.has(label) && !shared.has(label)));

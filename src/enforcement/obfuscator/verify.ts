@@ -2,7 +2,7 @@ import { componentsOf, type Model, pairsStartInitial, startIds } from "../../mod
 import { type Meter, OutOfBudget, type Task } from "../../work/index.ts";
 import type { Automaton } from "../automaton.ts";
 import { confirmSafe, leakUnder } from "../loops/index.ts";
-import type { Reply, Strategy } from "../loops/machines.ts";
+import { keepsEvent, type Reply, type Strategy } from "../loops/machines.ts";
 import type { PublicVerdict } from "../result.ts";
 
 /**
@@ -41,7 +41,7 @@ function follow(automaton: Automaton, start: number, label: number, reply: Reply
   return state === undefined || reply.erased ? state : automaton[state].get(label);
 }
 
-/** Whether plant and obfuscator together are opaque.  */
+/** Whether plant and obfuscator together are opaque. */
 export function* publicVerdict(model: Model, strategy: Strategy, meter: Meter): Task<PublicVerdict> {
   function* verifying(): Task<PublicVerdict> {
     if (everyRunIsJudged(model) && (yield* isIdempotent(strategy))) return { status: "opaque" };
@@ -67,7 +67,7 @@ const everyRunIsJudged = (model: Model): boolean =>
  */
 function* isIdempotent(strategy: Strategy): Task<boolean> {
   const unchanged = strategy.map((replies) => {
-    const kept = [...replies].filter(([, { inserted, erased }]) => inserted.length === 0 && !erased);
+    const kept = [...replies].filter(([, reply]) => keepsEvent(reply));
     return new Map(kept.map(([label, { next }]) => [label, next]));
   });
   const pairs = new Set([0]);

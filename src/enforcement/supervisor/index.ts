@@ -4,7 +4,6 @@ import {
   createModel,
   type Edit,
   eventFlags,
-  eventId,
   type FullDocument,
   freshName,
   hasSteps,
@@ -13,9 +12,8 @@ import {
   type Transition,
 } from "../../model/index.ts";
 import { grouped } from "../../model/lists.ts";
-import { labelOf } from "../../question/index.ts";
 import type { Meter, Task } from "../../work/index.ts";
-import { eventsInUse } from "../events.ts";
+import { eventsByLabel, eventsInUse } from "../events.ts";
 import { leakIn, leakWithout } from "../leaks.ts";
 import { confirmOpaque } from "../loops/index.ts";
 import { observe } from "../observations.ts";
@@ -90,7 +88,7 @@ function* attackersObserver(
   meter: Meter,
 ): Task<Model> {
   const { automaton, exposed } = yield* observe(revealed, meter);
-  const eventsOf = grouped(events, (event) => labelOf(revealed, eventId(revealed, event)));
+  const eventsOf = eventsByLabel(revealed, [...events]);
   const { uncontrollable = [], observedAs = {} } = eventFlags(whole);
   return createModel({
     states: [...automaton.keys()],

@@ -1,14 +1,8 @@
+import { sameNumbers } from "../../model/lists.ts";
 import { SILENT } from "../../question/index.ts";
 import type { Task } from "../../work/index.ts";
 import { membersOf, setOf, unionOf } from "./bit-set.ts";
-import {
-  type ArcSet,
-  changedSources,
-  type Generators,
-  NO_ARCS,
-  NO_GENERATORS,
-  sameNumbers,
-} from "./generators.ts";
+import { type ArcSet, changedSources, type Generators, NO_ARCS, NO_GENERATORS } from "./generators.ts";
 import { type ClosureMeter, NO_INTEGERS } from "./meter.ts";
 import { type Action, type PreviousAction, Relations } from "./relations.ts";
 import { BATCH, NONE } from "./sequence-table.ts";

@@ -1,4 +1,4 @@
-import { append } from "../../model/lists.ts";
+import { append, sameNumbers } from "../../model/lists.ts";
 import { SILENT } from "../../question/index.ts";
 import type { Task } from "../../work/index.ts";
 import { type Graph, VERTEX_RANGE } from "../graph.ts";
@@ -99,11 +99,4 @@ export function changedSources(one: ArcSet, other: ArcSet): number[] {
     sources.add(Math.floor(code / VERTEX_RANGE));
   }
   return [...sources];
-}
-
-export function sameNumbers(one: ArrayLike<number>, other: ArrayLike<number>): boolean {
-  if (one === other) return true;
-  if (one.length !== other.length) return false;
-  for (let at = 0; at < one.length; at++) if (one[at] !== other[at]) return false;
-  return true;
 }
